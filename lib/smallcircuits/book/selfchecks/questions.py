@@ -3,10 +3,12 @@
 import hashlib
 import json
 import math
+import re
 import string
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
+from typing import Any
 
 from smallcircuits import _checks
 from smallcircuits.book.markup import box, folded, inline
@@ -30,14 +32,21 @@ class Right:
     why: str
 
 
-def _item(question: str) -> str:
-    """The attribute by which the site knows a question again, wherever it has moved."""
+def _item(name: str | None, question: str) -> str:
+    """The attribute by which the site knows a question again: its name, or else its words."""
+    if name is not None:
+        if not re.fullmatch(r"[a-z0-9-]+", name) or name in ("place", "experiments"):
+            raise ValueError(f"name must be lower-case words joined by hyphens, got {name!r}")
+        return f' data-item="{name}"'
     words = " ".join(question.split())
     return f' data-item="{hashlib.sha256(words.encode()).hexdigest()[:10]}"'
 
 
-def predict(question: str, *options: Right | Wrong) -> None:
-    """Ask the reader to choose among `options` before the result shows. Exactly one is `Right`."""
+def predict(question: str, *options: Right | Wrong, name: str | None = None) -> None:
+    """Ask the reader to choose among `options` before the result shows. Exactly one is `Right`.
+
+    The site files the choice, as a place in the list, under `name`.
+    """
     if not 2 <= len(options) <= 6 or sum(isinstance(o, Right) for o in options) != 1:
         raise ValueError("a prediction needs two to six options, and exactly one Right among them")
     if not all(text.strip() for o in options for text in (question, o.text, o.why)):
@@ -51,8 +60,8 @@ def predict(question: str, *options: Right | Wrong) -> None:
         lines.append(f"{letter}. {option.text}")
         key += f"{letter}: {reply} "
     body += f'<p class="sc-key">{key}</p>'
-    text = "\n".join(lines)  # A saved choice is a place in this list, so a new list is a new item.
-    page.show(box("sc-predict", "Predict", body, _item(text)), text)
+    text = "\n".join(lines)
+    page.show(box("sc-predict", "Predict", body, _item(name, text)), text)
 
 
 def _usual_slips(answer: float, unit: str) -> list[tuple[str, float]]:
@@ -86,6 +95,7 @@ def ask_number(
     atol: float = 0.0,
     slips: Mapping[str, float] | None = None,
     whole: bool = False,
+    name: str | None = None,
 ) -> None:
     """Ask for a number, which is right within `atol` plus `rtol` times the `answer`.
 
@@ -93,11 +103,10 @@ def ask_number(
     `slips` maps what to tell the reader to the value that a likely mistake gives. They come before
     the usual ones, such as a sign. One that gives the right answer in this run is left out.
     With `whole` the answer is a count, and only that very number is right.
+    The site files the reader's answer under `name`, so the question can be reworded.
     """
-    html = number_box(
-        question, answer, hint=hint, unit=unit, rtol=rtol, atol=atol, slips=slips, whole=whole
-    )
-    page.show(html, question)
+    options: dict[str, Any] = {"unit": unit, "rtol": rtol, "atol": atol, "whole": whole}
+    page.show(number_box(question, answer, hint=hint, slips=slips, name=name, **options), question)
 
 
 def number_box(
@@ -110,6 +119,7 @@ def number_box(
     atol: float = 0.0,
     slips: Mapping[str, float] | None,
     whole: bool,
+    name: str | None = None,
 ) -> str:
     """The HTML of :func:`ask_number`."""
     answer = _checks.number("answer", answer)
@@ -160,10 +170,10 @@ def number_box(
         f'autocomplete="off" autocapitalize="off" spellcheck="false" size="14" maxlength="200"> '
         f"{inline(unit)} "
         '<button type="button">Check</button></p><div aria-live="polite">'
-        + "".join(f'<p data-reply="{name}" style="display:none">{say}</p>' for name, say in replies)
+        + "".join(f'<p data-reply="{key}" style="display:none">{say}</p>' for key, say in replies)
         + '<p class="sc-read" style="display:none"></p>'
         + f"</div>{folded('Show the number', shown, 'sc-fold')}"
         + f'<p class="sc-key">Answer: {shown}</p>'
     )
-    data = f' data-rules="{escape(json.dumps(rules))}"{_item(question)}'
+    data = f' data-rules="{escape(json.dumps(rules))}"{_item(name, question)}'
     return box("sc-number", "Check your number", body, data)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,21 @@ from smallcircuits.book.site import starters
 _NOT_PROSE = ".sc-key, .sc-downloads, [data-reply], .sc-option *, .sc-experiments, .headerlink"
 # The colours of code are most of a page's elements, and so of the time that parsing takes.
 _TOKEN = re.compile(r'<span class="[a-z][a-z0-9]?">([^<]*)</span>')
+
+
+@cache
+def released() -> dict[tuple[str, str], str]:
+    """By page and name, the item of each question that was first published without a name."""
+    lines = Path(__file__).with_name("released.txt").read_text("utf-8").splitlines()
+    rows = (line.split() for line in lines if not line.startswith("#"))
+    return {(page, name): item for page, name, item in rows}
+
+
+def as_released(page: str, html: str) -> str:
+    """File the question in `html` where readers' answers to it already are."""
+    return re.sub(
+        r'(?<= data-item=")[^"]+', lambda name: released().get((page, name[0]), name[0]), html
+    )
 
 
 def _read(page: Path) -> tuple[list[str], list[str]]:

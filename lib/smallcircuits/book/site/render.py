@@ -15,7 +15,7 @@ from sphinx.application import Sphinx
 from smallcircuits.book.claims import as_markdown
 from smallcircuits.book.live import page as live
 from smallcircuits.book.outputs import MIME, Payload
-from smallcircuits.book.site import scorecard, starters
+from smallcircuits.book.site import contents, scorecard, starters
 
 
 def _store(env: Any) -> Path:
@@ -93,7 +93,7 @@ class BookOutputs(MimeRenderPlugin):
         if payload["kind"] == "quote":
             return []
         if payload["kind"] == "html":
-            html = payload["html"]
+            html = contents.as_released(env.docname, payload["html"])
             if "starter" in payload:
                 html = starters.keep(env, payload["starter"], html)
             return [nodes.raw("", html, format="html")]

@@ -6,7 +6,7 @@
   if (!contents || !pages) return;
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const address = (page) => new URL(`${document.documentElement.dataset.content_root}${page}.html`, location).href;
-  const count = ({ page, items }) => items.filter((item) => progress.get(`${page}#${item}`)?.done).length;
+  const count = ({ page, items }) => items.filter((item) => progress.get(item.includes("#") ? item : `${page}#${item}`)?.done).length;
   const LARGEST = 5e6;
 
   const panel = make("div", { className: "sc-progress" });
