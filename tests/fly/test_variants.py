@@ -15,6 +15,26 @@ def test_noise_in_the_weights_has_the_stated_size_and_follows_its_seed(mature):
     assert not np.array_equal(noisy.weights, fly.perturbed(mature, 0.25, seed=4).weights)
 
 
+def test_miswiring_changes_only_the_fixed_weights_and_keeps_their_mean(mature):
+    uneven, usual = fly.miswired(mature, seed=1), mature.parameters.hd_to_hr
+    np.testing.assert_array_equal(uneven.weights, mature.weights)
+    assert np.percentile(uneven.w_hd / usual, [0, 50, 100]) == pytest.approx([0.5, 1, 1.5], abs=0.1)
+    np.testing.assert_array_equal(uneven.w_hd, fly.miswired(mature, seed=1).w_hd)
+    assert not np.array_equal(uneven.w_hd, fly.miswired(mature, seed=2).w_hd)
+    with pytest.raises(ValueError, match="high must be at least low"):
+        fly.miswired(mature, 1, 0.5)
+
+
+def test_side_diagonals_reach_the_neighbouring_headings_of_the_same_wing(mature):
+    p = mature.parameters
+    wiring = fly.miswired(mature, 1, 1, beside=0.75).w_hd / p.hd_to_hr
+    post, pre = np.nonzero(wiring)
+    apart = np.degrees(np.arccos(np.cos(p.directions[pre] - p.directions[p.sources[post]]))).round()
+    assert (np.bincount(post) == 3).all() and (pre % 2 == p.sources[post] % 2).all()
+    assert wiring[post, pre][apart == 0] == pytest.approx(np.ones(60))
+    assert np.sum(apart == 12) == 120 and 0.7 < wiring[post, pre][apart == 12].max() < 0.75
+
+
 def test_the_tail_is_the_excitation_ahead_of_each_wing():
     offset, (_, plus, minus) = fly.without_tail(fly.Compass(*np.ones((2, 60, 60)))).profiles()
     degrees = np.degrees(offset).round()

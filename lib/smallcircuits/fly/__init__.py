@@ -16,7 +16,7 @@ from smallcircuits.fly._parameters import Parameters
 from smallcircuits.fly._training import sweep, train
 from smallcircuits.fly._trials import Run
 from smallcircuits.fly._turning import random_turns
-from smallcircuits.fly._variants import perturbed, switchboard, symmetrized, without_tail
+from smallcircuits.fly._variants import miswired, perturbed, switchboard, symmetrized, without_tail
 
 __all__ = [
     "Compass",
@@ -27,6 +27,7 @@ __all__ = [
     "State",
     "film",
     "load",
+    "miswired",
     "perturbed",
     "random_turns",
     "rate",

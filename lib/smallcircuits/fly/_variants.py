@@ -17,6 +17,34 @@ def perturbed(compass: Compass, share: float = 0.25, seed: _checks.Seed = 0) -> 
     return compass.replace(w_rec=w_rec, w_hr=w_hr)
 
 
+def miswired(
+    compass: Compass,
+    low: float = 0.5,
+    high: float = 1.5,
+    beside: float = 0.0,
+    seed: _checks.Seed = 0,
+) -> Compass:
+    """`compass` with uneven fixed weights from its HD cells to its HR cells.
+
+    Each is drawn uniformly from `low` to `high` times ``hd_to_hr``. With `beside`, an HR cell also
+    hears the HD cells of the two neighbouring headings, at from 0 to `beside` times that weight.
+    The defaults are those of Vafidis et al. (2022), Appendix 3, figure 2.
+    """
+    p, rng = _require_compass(compass).parameters, np.random.default_rng(_checks.seed(seed))
+    low, beside = _checks.non_negative("low", low), _checks.non_negative("beside", beside)
+    if _checks.number("high", high) < low:
+        raise ValueError(f"high must be at least low, {low:g}; got {high:g}")
+    own = p.hd_to_hr * rng.uniform(low, high, p.n_cells)
+    if not beside:
+        return compass.replace(w_hd=own)
+    listeners, wiring = np.arange(p.n_cells), np.zeros((p.n_cells, p.n_cells))
+    wiring[listeners, p.sources] = own
+    for shift in -2, 2:  # HD cells come in pairs, one for each wing.
+        extra = p.hd_to_hr * rng.uniform(0, beside, p.n_cells)
+        wiring[listeners, (p.sources + shift) % p.n_cells] += extra
+    return compass.replace(w_hd=wiring)
+
+
 def without_tail(compass: Compass, beyond: float = np.pi / 2) -> Compass:
     """`compass` with no excitation from a wing onto cells more than `beyond` radians ahead."""
     p = _require_compass(compass).parameters
