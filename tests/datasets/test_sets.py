@@ -89,3 +89,15 @@ def test_the_ants_are_counted_once_and_keep_their_progress(local_copy):
         mean = np.mean(first / abs(first))
         assert np.degrees(np.angle(mean)) == pytest.approx(direction, abs=0.5)
         assert abs(mean) == pytest.approx(length, abs=0.005)
+
+
+def test_the_steering_cells_have_cosine_voltages_and_the_published_fit(local_copy):
+    cells = datasets.steering()
+    assert np.degrees(cells.headings) == pytest.approx(np.arange(-172.5, 180, 15))
+    power = np.abs(np.fft.fft(cells.voltage)[:, 1:]) ** 2
+    share = 2 * power[:, 0] / power.sum(axis=1)
+    assert len(share) == 21
+    assert np.percentile(share, [0, 50, 100]) == pytest.approx([0.78, 0.95, 0.99], abs=0.006)
+    x = np.cos(cells.angles) + 0.630 * np.cos(cells.angles[:, None] + np.radians(48))
+    misfit = cells.rate - 29.23 * np.logaddexp(0, 2.174 * (x - 0.701))
+    assert 1 - np.mean(misfit**2) / cells.rate.var() == pytest.approx(0.948, abs=0.001)

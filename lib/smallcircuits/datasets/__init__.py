@@ -12,11 +12,12 @@ comes with the package. If ``SMALLCIRCUITS_DATA`` names a folder, files are read
 from .._unavailable import Unavailable
 from ._connectome import Connectome, connectome
 from ._fetch import fetch
-from ._sets import Mouse, ants, flies, locust, mouse, wiring, zebrafish
+from ._sets import Mouse, Steering, ants, flies, locust, mouse, steering, wiring, zebrafish
 
 __all__ = [
     "Connectome",
     "Mouse",
+    "Steering",
     "Unavailable",
     "ants",
     "connectome",
@@ -24,6 +25,7 @@ __all__ = [
     "flies",
     "locust",
     "mouse",
+    "steering",
     "wiring",
     "zebrafish",
 ]

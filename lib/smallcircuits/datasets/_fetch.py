@@ -55,6 +55,11 @@ ORIGINS = {
         "503478afd975decd0f74cc4a9ad6c2f3ad224f83",
         "Ant_Cooling_Data/Converted_to_CSV",
     ),
+    "steering": Origin(
+        "MaimonLab/Converting_allo_goal_to_ego_steering",
+        "0a9d5f643d2ed63e4e02f3e3ffba9d70e19e21a2",
+        "MATLAB",
+    ),
 }
 
 
@@ -63,7 +68,7 @@ def fetch(name: str) -> list[Path]:
 
     Parameters
     ----------
-    name : {"zebrafish", "wiring", "locust", "flies", "ants"}
+    name : {"zebrafish", "wiring", "locust", "flies", "ants", "steering"}
 
     Raises
     ------

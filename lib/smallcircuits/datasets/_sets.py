@@ -133,3 +133,36 @@ def ants() -> dict[str, list[Array]]:
         if not any(np.array_equal(points, other) for other in group):
             group.append(points)
     return groups
+
+
+@dataclass(frozen=True, eq=False)
+class Steering:
+    """PFL3 cells of walking flies, which compare the heading with a goal.
+
+    Angles are in radians, with the authors' signs.
+
+    Attributes
+    ----------
+    headings : (24,)
+    voltage : (cell, 24)
+        The mean membrane voltage of each of 21 cells at those headings, in mV.
+    angles : (8,)
+        Measured from a cell's preferred heading.
+    rate : (goal, heading)
+        The firing rate in Hz, averaged over cells, with the goal and the heading at those angles.
+    """
+
+    headings: Array
+    voltage: Array
+    angles: Array
+    rate: Array
+
+
+def steering() -> Steering:
+    """The tuning of a fly's steering cells (Mussells Pires et al., 2024; MIT)."""
+    from scipy.io import loadmat
+
+    rates, voltages = (loadmat(path) for path in fetch("steering"))
+    heading, _, voltage, _ = voltages["VRData"].T.reshape(4, -1, 24)
+    angles = np.radians(np.arange(-157.5, 180, 45))
+    return Steering(np.radians(heading[0]), voltage, angles, rates["rate"])
