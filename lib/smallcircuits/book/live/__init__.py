@@ -8,9 +8,13 @@ from smallcircuits.fly import Compass
 __all__ = ["choose_a_sequence", "steer_the_fly", "teach_the_ring", "tune_the_ring", "walk_home"]
 
 
-def steer_the_fly(compass: Compass, *, caption: str) -> None:
-    """Let the reader turn a fly, darken its world, stimulate `compass` and choose its age."""
-    page.show("fly", settings.for_fly(compass), caption)
+def steer_the_fly(compass: Compass, *, caption: str, miswired: Compass | None = None) -> None:
+    """Let the reader turn a fly, darken its world, stimulate `compass` and choose its age.
+
+    With `miswired`, a box switches to that fly's HD-to-HR weights. The learned weights are then
+    its own too, and the slider, if it has gone on learning, chooses for how long.
+    """
+    page.show("fly", settings.for_fly(compass, miswired), caption)
 
 
 def tune_the_ring(

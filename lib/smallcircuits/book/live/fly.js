@@ -5,7 +5,7 @@ const floats = (text) =>
   new Float32Array(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
 
 /** `smallcircuits.fly.step` without learning or noise. */
-export function createModel({ parameters: p, directions, sources, wings, w_hd, ages }) {
+export function createModel({ parameters: p, directions, sources, wings, w_hd, uneven, ages }) {
   const n = directions.length;
   const weights = ages.map((age) => floats(age.weights));
   const [current, distal, proximal, delayed] = [0, 0, 0, 0].map(() => new Float64Array(n));
@@ -14,10 +14,12 @@ export function createModel({ parameters: p, directions, sources, wings, w_hd, a
   return {
     rates,
     age: ages.length - 1,
+    miswired: false,
     time: 0,
     /** `cue` is null in the dark, or the centre of the visual input and optionally its shape. */
     step(velocity, cue) {
       const w = weights[this.age];
+      const fixed = this.miswired ? uneven : w_hd;
       for (let i = 0; i < n; i++) {
         let input = p.hd_bias;
         for (let j = 0; j < 2 * n; j++) input += w[2 * n * i + j] * rates[j];
@@ -27,7 +29,7 @@ export function createModel({ parameters: p, directions, sources, wings, w_hd, a
       }
       for (let i = 0; i < n; i++) {
         const turning = wings[i] * p.velocity_weight * velocity;
-        rates[n + i] = f(w_hd[i] * delayed[sources[i]] + turning + p.hr_bias);
+        rates[n + i] = f(fixed[i] * delayed[sources[i]] + turning + p.hr_bias);
         let inflow = p.g_distal * (distal[i] - proximal[i]) - p.g_leak * proximal[i];
         if (cue) {
           const { angle, amplitude = p.visual_amplitude, width = p.visual_width } = cue;
@@ -49,6 +51,7 @@ export function createModel({ parameters: p, directions, sources, wings, w_hd, a
 
 const KEY_SPEED = kit.TURN / 2;
 const TOP_SPEED = (kit.TURN * 500) / 360;
+const TAP = kit.TURN / 8; // The least turn that a press makes.
 const SPAN = 20;
 const REACH = 60; // Degrees. From further off, the visual input misses the bump.
 
@@ -74,7 +77,7 @@ function drawFly({ pen }, heading) {
 
 function render({ model, el }) {
   const settings = model.get("settings");
-  const { parameters: p, directions, ages, stimulus, colors } = settings;
+  const { parameters: p, directions, ages, uneven, stimulus, colors } = settings;
   const net = (el.network = createModel(settings));
   const stage = new kit.Stage(
     el,
@@ -83,35 +86,52 @@ function render({ model, el }) {
     "The compass's error over the last twenty seconds.",
   );
   const { left, right } = stage;
-  const fly = { heading: 0, velocity: 0, turn: 0, target: null, pulse: null };
+  const fly = (el.fly = {});
   const history = [];
 
-  const age = stage.slider("age", ages.length, net.age, (k) => ages[(net.age = k)].label);
+  const firstAge = uneven ? 0 : ages.length - 1;
+  const choose = (k) => ages[(net.age = k)].label;
+  const age = ages.length > 1 ? stage.slider(uneven ? "learning" : "age", ages.length, firstAge, choose) : choose;
   const steer = (change) => {
     Object.assign(fly, { target: null }, change);
     wander.checked = false;
     stage.play();
   };
-  const hold = (sign) => (down) => (down ? steer({ turn: sign }) : (fly.turn = 0));
+  // A press turns for as long as it lasts, and a short one still turns by a whole TAP.
+  let least = 0;
+  const release = () => {
+    if (fly.turn * (least - fly.heading) > 0) fly.target = least;
+    fly.turn = 0;
+  };
+  const hold = (sign) => (down) => {
+    if (!down) return fly.turn === sign && release();
+    if (fly.turn === sign) return; // The key repeats.
+    least = (fly.target ?? fly.heading) + sign * TAP;
+    steer({ turn: sign });
+  };
   for (const [name, sign] of [["↺ Left", 1], ["Right ↻", -1]]) {
-    // A press turns for as long as it lasts; a key or a screen reader's click turns by 45°.
     const button = stage.button(name, (event) => {
-      if (!event.detail) steer({ target: (fly.target ?? fly.heading) + (sign * kit.TURN) / 8 });
+      if (!event.detail) [true, false].forEach(hold(sign)); // A key, or a screen reader's click.
     });
     button.oncontextmenu = (event) => event.preventDefault(); // A long press is a long turn.
     button.onpointerdown = () => hold(sign)(true);
-    button.onpointerup = button.onpointerleave = button.onpointercancel = () => (fly.turn = 0);
+    button.onpointerup = button.onpointerleave = button.onpointercancel = () => hold(sign)(false);
   }
   const light = stage.checkbox("Light", true);
   const wander = stage.checkbox("Wander", true);
+  wander.onchange = () => (fly.target = null);
+  const wiring = uneven && stage.checkbox("Uneven wiring", false);
+  if (wiring) wiring.oninput = () => (net.miswired = wiring.checked);
 
-  stage.button("Reset", () => {
+  const reset = () => {
     Object.assign(fly, { heading: 0, velocity: 0, turn: 0, target: null, pulse: null });
     light.checked = wander.checked = true;
+    if (wiring) net.miswired = wiring.checked = ages.length > 1;
     history.length = 0;
-    age(ages.length - 1);
+    age(firstAge);
     net.reset();
-  });
+  };
+  stage.button("Reset", reset);
 
   const estimate = () => kit.direction(net.rates, directions);
   const stimulate = (angle) => {
@@ -124,7 +144,7 @@ function render({ model, el }) {
     l: (down) => down || light.click(),
     s: (down) => down || stimulate(estimate() + kit.TURN / 2),
   });
-  left.canvas.onblur = () => (fly.turn = 0);
+  left.canvas.onblur = release;
   let dragging = false;
   left.canvas.onpointerdown = (event) => {
     dragging = left.pointer(event).radius < 92;
@@ -136,7 +156,8 @@ function render({ model, el }) {
   left.canvas.onpointermove = (event) => {
     const { radius, angle } = left.pointer(event);
     // At the very centre, the least move would swing the fly right round.
-    if (dragging && left.canvas.hasPointerCapture(event.pointerId) && radius > 12) steer({ target: angle });
+    if (!dragging || !left.canvas.hasPointerCapture(event.pointerId) || radius <= 12) return;
+    steer({ target: fly.heading + kit.wrap(angle - fly.heading) });
   };
   left.canvas.onclick = (event) => dragging || stimulate(left.pointer(event).angle);
 
@@ -147,7 +168,7 @@ function render({ model, el }) {
         const share = p.dt / p.velocity_tau;
         fly.velocity += p.velocity_sd * Math.sqrt(2 * share) * kit.gaussian() - share * fly.velocity;
       } else {
-        const pull = fly.target === null ? KEY_SPEED * fly.turn : 5 * kit.wrap(fly.target - fly.heading);
+        const pull = fly.target === null ? KEY_SPEED * fly.turn : 5 * (fly.target - fly.heading);
         fly.velocity += (p.dt / 0.05) * (pull - fly.velocity);
       }
       fly.velocity = Math.max(-TOP_SPEED, Math.min(TOP_SPEED, fly.velocity));
@@ -205,7 +226,7 @@ function render({ model, el }) {
           (light.checked && Math.abs(now) > REACH ? " That is too far for the light to pull it straight back." : "");
   };
 
-  net.reset();
+  reset();
   return stage.run(advance, draw);
 }
 

@@ -23,24 +23,36 @@ def _age(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.0f} h"
 
 
-def for_fly(compass: fly.Compass) -> dict[str, Any]:
-    """The constants of `compass`, and its weights at up to nine ages."""
-    stages = [compass]
-    if compass.development is not None:
-        shares = (0, 0.005, 0.015, 0.03, 0.038, 0.06, 0.15, 0.4, 1)
-        by_age = {c.age: c for c in (compass.at_age(share * compass.age) for share in shares)}
-        stages = list(by_age.values())
+def _stages(compass: fly.Compass, shares: Sequence[float]) -> dict[str, fly.Compass]:
+    """The snapshots nearest to these shares of its latest training, by their time into it."""
+    if compass.development is None:
+        return {_age(compass.age): compass}
+    first = compass.development.age[0]
+    start, *later = (compass.at_age(first + share * (compass.age - first)) for share in shares)
+    return {"none" if first else "newborn": start} | {_age(c.age - first): c for c in later}
+
+
+def for_fly(compass: fly.Compass, miswired: fly.Compass | None = None) -> dict[str, Any]:
+    """The constants of `compass`, and its weights at several ages, or else those of `miswired`."""
+    if miswired is None:
+        # No stop lies from 0.03 to 0.1, when a bump lasts at some headings and dies at others.
+        stages = _stages(compass, (0, 0.005, 0.02, 0.15, 0.4, 1))
+    else:
+        stages = _stages(miswired, (0, 0.045, 0.1, 0.18, 0.4, 1))
+    if any(each is not None and each.w_hd.ndim != 1 for each in (compass, miswired)):
+        raise ValueError("the live fly needs one weight onto each HR cell, but w_hd is a matrix")
     p = compass.parameters
     return {
         "parameters": dataclasses.asdict(p),
         **{name: getattr(p, name).tolist() for name in ("directions", "sources", "wings")},
         "w_hd": compass.w_hd.tolist(),
+        "uneven": None if miswired is None else miswired.w_hd.tolist(),
         "ages": [
             {
-                "label": _age(stage.age),
+                "label": label,
                 "weights": base64.b64encode(stage.weights.astype("<f4").tobytes()).decode(),
             }
-            for stage in stages
+            for label, stage in stages.items()
         ],
         # The stimulation of Vafidis et al. (2022), Fig. 2D, but half as long.
         "stimulus": {"amplitude": 16.0, "width": 0.25, "duration": 1.0},
