@@ -17,5 +17,15 @@ def book_source() -> Path:
 
 def page_files(book: Path) -> list[Path]:
     """The pages of the book in the folder `book`. The assignments are not among them."""
-    folders = ("chapters", "chapters/labs", "chapters/replications")
+    folders = ("chapters", "chapters/workshop", "chapters/labs", "chapters/replications")
     return [page for folder in folders for page in sorted((book / folder).glob("[!.]*.md"))]
+
+
+# Where the workshop's file lies in a package that travels without the book's text.
+CIRCUITS = "book/workshop/circuits.py"
+
+
+def circuits() -> Path:
+    """The book's own version of the workshop."""
+    packed = Path(__file__).parent / CIRCUITS
+    return packed if packed.is_file() else book_source() / "chapters/workshop/circuits.py"

@@ -8,6 +8,7 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 import smallcircuits
+from smallcircuits import _source
 
 _WHEEL = "Wheel-Version: 1.0\nGenerator: smallcircuits\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 
@@ -30,6 +31,7 @@ def student_wheel() -> tuple[str, bytes]:
         for path in sorted(package.rglob("*"))
         if path.is_file() and not {"_book", "__pycache__"} & set(path.relative_to(package).parts)
     }
+    files[f"smallcircuits/{_source.CIRCUITS}"] = _source.circuits().read_bytes()
     for name in "METADATA", "entry_points.txt":
         files[f"{stem}.dist-info/{name}"] = (installed.read_text(name) or "").encode()
     files[f"{stem}.dist-info/WHEEL"] = _WHEEL.encode()

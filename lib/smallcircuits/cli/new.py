@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from smallcircuits._source import book_source, page_files
+from smallcircuits._source import book_source, circuits, page_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,7 @@ def run(args: argparse.Namespace) -> None:
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise ValueError(f"{args.folder} exists and is not an empty folder; nothing was written")
     settings = ("_config.yml", "_toc.yml", "chapters/references.bib")
-    files = [*(source / name for name in settings), *page_files(source)]
+    files = [*(source / name for name in settings), *page_files(source), circuits()]
     target.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=target) as scratch:
         draft = Path(scratch)

@@ -19,7 +19,7 @@ from smallcircuits.book.site import (
 )
 
 # Each may use those before it.
-_SCRIPTS = """explorers quantities selfchecks storage progress answers python editor cells
+_SCRIPTS = """explorers quantities selfchecks storage progress answers python editor cells workshop
     predictions contents scorecard finding reading"""
 
 
@@ -27,7 +27,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
     app.config.html_static_path.append(str(Path(__file__).with_name("static")))
     app.config.html_static_path.append(str(ASSETS))
-    for name in "selfchecks", "smallcircuits", "study", "print":
+    for name in "selfchecks", "smallcircuits", "study", "workshop", "print":
         app.add_css_file(f"{name}.css")
     for name in _SCRIPTS.split():
         app.add_js_file(f"{name}.js", loading_method="defer")

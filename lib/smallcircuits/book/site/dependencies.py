@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import smallcircuits
+from smallcircuits import _source
 
 _LIBRARY = Path(smallcircuits.__file__).parent
 
@@ -13,7 +14,8 @@ _LIBRARY = Path(smallcircuits.__file__).parent
 def every_file() -> list[Path]:
     """The library's code and data, without compiled files and the packaged copy of the book."""
     files = (file for file in _LIBRARY.rglob("*") if file.is_file())
-    return [f for f in files if not {"__pycache__", "_book"} & set(f.relative_to(_LIBRARY).parts)]
+    kept = [f for f in files if not {"__pycache__", "_book"} & set(f.relative_to(_LIBRARY).parts)]
+    return [*kept, *filter(Path.is_file, [_source.circuits()])]
 
 
 def _imported(source: str, package: tuple[str, ...] = ()) -> Iterator[Path]:
@@ -52,5 +54,7 @@ def files_used(cells: Iterable[str]) -> set[Path]:
         used |= waiting
         waiting = {other for module in waiting for other in _needs(module)} - used
     folders = {module.parent for module in used}
+    if (_LIBRARY / _source.CIRCUITS).parent in folders:
+        used.add(_source.circuits())
     folders |= {folder / "static" for folder in folders}
     return used | {f for f in every_file() if f.suffix != ".py" and f.parent in folders}

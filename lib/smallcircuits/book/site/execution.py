@@ -19,7 +19,6 @@ from sphinx.config import Config
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
-import smallcircuits
 from smallcircuits._parallel import cores
 from smallcircuits.book import kernels
 from smallcircuits.book.outputs import SITE_FLAG
@@ -27,7 +26,6 @@ from smallcircuits.book.site import dependencies, unavailable
 
 logger = logging.getLogger(__name__)
 
-_LIBRARY = Path(smallcircuits.__file__).parent
 _NUMERICAL = ("numpy", "scipy", "sympy", "numba", "matplotlib")
 
 
@@ -45,7 +43,7 @@ def build_folder(app: Sphinx) -> Path:
 def _digest(files: Iterable[Path]) -> str:
     digest = hashlib.sha256(" ".join(map(version, _NUMERICAL)).encode())
     for file in sorted(files):
-        digest.update(file.relative_to(_LIBRARY).as_posix().encode() + file.read_bytes())
+        digest.update(file.name.encode() + file.read_bytes())
     return digest.hexdigest()[:16]
 
 

@@ -23,6 +23,7 @@ from typing import NamedTuple
 import platformdirs
 
 import smallcircuits
+from smallcircuits import _source
 from smallcircuits._files import atomic_write
 
 _HERE = Path(__file__).parent
@@ -153,6 +154,8 @@ def library() -> bytes:
     kept = [name for name in names if not name.startswith(left_out)]
     files = {f"smallcircuits/{name}": (root / name).read_bytes() for name in (*kept, *_BOOK_FILES)}
     files |= {name: source.encode() for name, source in _STAND_INS.items()}
+    if _source.circuits().is_file():
+        files[f"smallcircuits/{_source.CIRCUITS}"] = _source.circuits().read_bytes()
     archive = _zipped(files)
     worker = (_HERE / "worker.js").read_text("utf-8")
     return script("library", {"worker": worker, "files": {"library.zip": _encoded(archive)}})
