@@ -2,21 +2,68 @@
 
 Copy arrays in a kernel with loops. For ``a[:] = b``, Numba spends seconds compiling the message
 that it would give if the shapes differed.
+
+Where there is no Numba, as in a browser, a kernel is the plain function.
 """
 
+import hashlib
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-import numba
+try:
+    import numba
+    from numba.core.caching import FunctionCache
+except ImportError:
+    numba, FunctionCache = None, object  # type: ignore[assignment, misc, unused-ignore]
+
+COMPILED = numba is not None
+
+
+@cache
+def _digest(package: Path) -> str:
+    sources = (file.read_bytes() for file in [Path(__file__), *sorted(package.glob("*.py"))])
+    return hashlib.sha256(b"".join(sources)).hexdigest()
+
+
+class _Cache(FunctionCache):
+    """Numba's cache, which alone would watch only the kernel's file, and trust what it reads."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._package = _digest(Path(function.__code__.co_filename).parent)
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return super()._index_key(signature, codegen), self._package
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # Unpickling damaged bytes can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(Exception):  # A cache that cannot be written costs only time.
+            super().save_overload(signature, data)
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """``numba.njit`` that releases the GIL, so threads can share the work, and caches on disk."""
+    """``numba.njit`` that releases the GIL, so threads can share the work, and caches on disk.
+
+    A change to any module of the kernel's package compiles it anew.
+    """
 
     def compile_(function: Callable[..., Any]) -> Any:
-        try:
-            return numba.njit(cache=True, nogil=True, **options)(function)
-        except RuntimeError:  # Neither the install nor the user's cache folder can be written.
-            return numba.njit(nogil=True, **options)(function)
+        if not COMPILED:
+            return function
+        compiled = numba.njit(nogil=True, **options)(function)
+        # Perhaps neither the install nor the user's cache folder can be written.
+        with suppress(RuntimeError):
+            compiled._cache = _Cache(function)
+        return compiled
 
     return compile_
