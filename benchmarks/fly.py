@@ -2,12 +2,17 @@
 
 Times are CPU time on one core, for each 0.5 ms of the fly's life. With ``--noise`` it
 compares what the 4 ms and 0.5 ms kernels make of noisy inputs, which takes about two minutes.
+With ``--against OTHER/lib`` it compares the default training with that of another checkout.
 """
 
 import argparse
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -39,10 +44,12 @@ def plain(compass: fly.Compass, steps: int) -> float:
     return cost(work, steps)
 
 
-def kernel(compass: fly.Compass, duration: float, parameters: fly.Parameters) -> float:
+def kernel(compass: fly.Compass, duration: float, parameters: fly.Parameters, **own: Any) -> float:
     """All of `fly.train`: making the inputs and taking snapshots count too."""
     return cost(
-        lambda: fly.train(duration, 0, parameters, initial=compass, cache=False, progress=False),
+        lambda: fly.train(
+            duration, 0, parameters, initial=compass, cache=False, progress=False, **own
+        ),
         duration / P.dt,
     )
 
@@ -73,6 +80,30 @@ def closed_loop(compass: fly.Compass, light: bool) -> float:
     return cost(work, 10)
 
 
+def own_functions(compass: fly.Compass) -> None:
+    """Training with a user's functions, a lesion and fixed weights, against the default."""
+    rate = {"rate": lambda v: 0.15 * min(max(v / 2, 0.0), 1.0)}
+    rule = {"rule": lambda rate, predicted: max(min(rate - predicted, 0.05), -0.05)}
+    fixed = {"silence": [4, 5], "plastic": compass.weights > -1}
+    usual = kernel(compass, 8_000, P)
+    for own in rate, rule, fixed, rate | rule | fixed:
+        ratio = kernel(compass, 8_000, P, **own) / usual
+        print(f"{', '.join(own)}: {ratio:.2f} times the default's time (at most 3)")
+
+
+def against(library: str) -> None:
+    """The default training here, and with the library in another checkout's `lib` folder."""
+    code = (
+        "import time, timeit; from smallcircuits import fly; print(min(timeit.repeat(lambda: "
+        "fly.train(8_000, cache=False, progress=False), timer=time.process_time, number=1)))"
+    )
+    here, there = (
+        float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | path))
+        for path in ({}, {"PYTHONPATH": library})
+    )
+    print(f"the default takes {here / there:.2f} times as long as in {library} (at most 1.1)")
+
+
 def main() -> None:
     compass = fly.train(4_000, 0, replace(P, learning_rate=0.5), cache=False, progress=False)
     baseline, limit = plain(compass, 10_000), products(2_000)
@@ -90,6 +121,9 @@ def main() -> None:
         print(f"{name:38}{seconds * 1e6:10.3f}{baseline / seconds:10.0f}{seconds * FULL_RUN:14.0f}")
     ratio = rows["kernel, every 4 ms, with noise"] / rows["kernel, every 4 ms (default)"]
     print(f"noise multiplies the cost of training by {ratio:.2f}")
+    over = rows["kernel, every 4 ms (default)"] * P.stride / limit
+    print(f"the default takes {over:.2f} times as long as its bare products")
+    own_functions(compass)
     dark = cost(lambda: compass.dark_errors([60], 128), 128 * 60 / P.dt)
     print(
         f"dark trials: {dark * 1e6:.3f} us a step, {dark * 60_000 / P.dt:.1f} s for 1,000 of 60 s"
@@ -140,5 +174,10 @@ def agreement(seeds: int = 4) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--noise", action="store_true", help="compare the kernels under noise")
+    parser.add_argument("--against", metavar="LIB", help="time the default in another checkout too")
+    arguments = parser.parse_args()
     with threadpool_limits(1):
-        agreement() if parser.parse_args().noise else main()
+        if arguments.against:
+            against(arguments.against)
+        else:
+            agreement() if arguments.noise else main()

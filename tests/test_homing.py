@@ -113,3 +113,34 @@ def test_a_compass_of_ones_own_needs_only_start_advance_and_heading():
 def test_bad_input_is_refused_with_its_cause(arguments, message):
     with pytest.raises(ValueError, match=message):
         homing.trips(**{"compass": Exact(), "trials": 2, **arguments})
+
+
+def test_a_decision_lasts_as_long_as_it_is_held():
+    asked = []
+
+    def steering(goal, heading):
+        asked.append(goal)
+        return 3 * np.sin(goal - heading)
+
+    short = {"trials": 4, "wander": 10, "patience": 1}
+    own = homing.trips(homing.Exact(), steering=steering, **short)
+    assert len(asked) == 100
+    np.testing.assert_allclose(
+        own.position, homing.trips(homing.Exact(), **short).position, atol=1e-9
+    )
+    for step in 0.01, 0.004:
+        asked.clear()
+        held = homing.trips(homing.Exact(), steering=steering, hold=0.2, step=step, **short)
+        assert len(asked) == 5
+        turned = np.diff(held.heading[100:], axis=0)
+        np.testing.assert_allclose(turned[::2], turned[1::2], atol=1e-9)
+
+
+def test_trips_keep_what_the_animal_faced_read_and_believed():
+    trips = homing.trips(homing.Exact(gain=0.9), 3, 1, wander=2, patience=1)
+    start, turns = homing.walks(3, 1, wander=2)
+    turned = turns.sum(axis=0) / 100
+    np.testing.assert_allclose(trips.heading[trips.turned], start + turned)
+    np.testing.assert_allclose(trips.error[trips.turned], -0.1 * turned)
+    exact = homing.trips(homing.Exact(), 3, 1, wander=2, patience=1)
+    np.testing.assert_allclose(exact.stored, exact.position, atol=1e-9)

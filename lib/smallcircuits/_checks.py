@@ -2,6 +2,7 @@
 
 import math
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -117,5 +118,16 @@ def alive(name: str, silenced: ArrayLike, size: int, animals: int = 1) -> Array:
         raise ValueError(
             f"{name} must be a mask, or indices from 0 to {size - 1}; got {silenced!r}"
         )
+    if len(set(chosen.flat)) < chosen.size and chosen.max() <= 1:
+        raise ValueError(
+            f"{name} is ambiguous: {silenced!r} could be a mask or a list of cells. Give True and "
+            "False for a mask, or name each cell once"
+        )
     result[0, chosen] = 0
     return result
+
+
+def read_only(values: NDArray[Any]) -> NDArray[Any]:
+    """Lock an array of a frozen object, so that writing to it is an error and not in vain."""
+    values.flags.writeable = False
+    return values

@@ -1,5 +1,6 @@
 """An input to a model, in any of the forms that people have it."""
 
+import copy
 from collections.abc import Callable
 from typing import Any
 
@@ -23,6 +24,11 @@ def _spread(name: str, values: Array, shape: tuple[int, ...]) -> Array:
     return np.broadcast_to(values, (len(values), *shape))
 
 
+def at_times(name: str, function: Callable[[float], Any], times: Array) -> Array:
+    """The values of `function`. Each is copied at once, since it may refill one array."""
+    return _checks.array(f"{name}(t)", [copy.copy(function(t)) for t in times.tolist()])
+
+
 def sampler(
     name: str, value: Input, step: float | None, duration: float, shape: tuple[int, ...] = ()
 ) -> Sampler:
@@ -35,9 +41,7 @@ def sampler(
         function = value
         if step is not None:
             raise ValueError(f"{name}_step goes with an array of samples only")
-        return lambda times: _spread(
-            f"{name}(t)", _checks.array(f"{name}(t)", [function(t) for t in times.tolist()]), shape
-        ).copy()
+        return lambda times: _spread(f"{name}(t)", at_times(name, function, times), shape).copy()
     values = _checks.array(name, value)
     if step is None:
         if values.shape not in ((), shape):

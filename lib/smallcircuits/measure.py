@@ -1,13 +1,15 @@
 """The standard measurements of a compass: a ring, a fly's, or your own.
 
-A compass is anything whose ``start(headings)`` returns a state with ``advance(duration,
-velocity)`` and ``heading``. Every function passes `noise`, `seed`, `step` and `imposed` on to
-``start``, and its other keywords, such as `light` or `silence`, to ``advance``::
+:mod:`smallcircuits.compasses` says what a compass is, and how the keywords reach it::
 
-    measure.gain(ring.Ring(6, 4.0))
+    measure.gain(ring.Ring(6, 4.0), step=0.0005)
     measure.speeds(fly.train(), velocities, light=True)
+
+Where the bump is lost there is nothing to measure, and each function raises
+:class:`smallcircuits.compasses.NoBump`. :func:`has_bump` asks beforehand.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,8 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Array
-from ._starting import begin
+from .compasses import Compass, NoBump, Trial
+from .compasses._checking import require_unwrapped
 
 __all__ = [
     "bump_width",
@@ -23,6 +26,7 @@ __all__ = [
     "diffusion",
     "drift",
     "gain",
+    "has_bump",
     "resting_places",
     "speeds",
     "threshold_velocity",
@@ -39,8 +43,54 @@ def _around(headings: ArrayLike) -> Array:
     return 2 * np.pi * (np.arange(count) + 0.3) / count
 
 
+def _readings(
+    compass: Compass,
+    headings: Array,
+    velocity: Array | float,
+    durations: Sequence[float],
+    options: dict[str, Any],
+) -> Array:
+    """The headings after each of `durations` in turn, (duration, animal), if they mean anything."""
+    trial, seen = Trial(compass, headings, **options), []
+    for duration in durations:
+        trial.advance(duration, velocity)
+        if trial.time:
+            trial.require_bump()
+        seen.append(trial.heading)
+    trial.require_bump(last=True)
+    far = np.abs(velocity).max() * trial.time > 1 or np.abs(np.diff(seen, axis=0)).max() > np.pi
+    if far and np.abs(seen).max() <= 2 * np.pi:
+        require_unwrapped(compass, headings, np.asarray(velocity), trial.time, options)
+    return np.array(seen)
+
+
+def has_bump(
+    compass: Compass,
+    velocity: ArrayLike = 0.0,
+    duration: float = 5.0,
+    *,
+    heading: ArrayLike = 0.0,
+    **options: Any,
+) -> Any:
+    """Whether there is still a bump, and not a dying one, after turning for `duration` seconds.
+
+    The result has the shape of `velocity` and `heading`, broadcast together.
+    """
+    turns, starts = np.broadcast_arrays(
+        _checks.array("velocity", velocity), _checks.array("heading", heading)
+    )
+    try:
+        trial = Trial(compass, starts.ravel(), **options)
+        trial.advance(duration, turns.ravel())
+        _ = trial.rates  # A compass without cells has no answer.
+        kept = trial.keeps_bump().reshape(turns.shape)
+    except NoBump:
+        kept = np.zeros(turns.shape, bool)
+    return kept if kept.ndim else bool(kept)
+
+
 def speeds(
-    compass: Any,
+    compass: Compass,
     velocities: ArrayLike,
     *,
     heading: float = 0.0,
@@ -55,15 +105,13 @@ def speeds(
     turns, duration = _checks.array("velocity", velocities), _checks.positive("duration", duration)
     if turns.size == 0:
         return turns
-    state, advance = begin(compass, np.full(turns.size, heading), options)
-    advance(_checks.non_negative("settle", settle), turns.ravel())
-    early = np.array(state.heading)
-    advance(duration, turns.ravel())
-    result = np.reshape((state.heading - early) / duration, turns.shape)
+    waits = _checks.non_negative("settle", settle), duration
+    early, late = _readings(compass, np.full(turns.size, heading), turns.ravel(), waits, options)
+    result = np.reshape((late - early) / duration, turns.shape)
     return result if result.ndim else float(result)
 
 
-def gain(compass: Any, velocities: ArrayLike = (-4, -2, -1, 1, 2, 4), **options: Any) -> float:
+def gain(compass: Compass, velocities: ArrayLike = (-4, -2, -1, 1, 2, 4), **options: Any) -> float:
     """The least-squares slope, through zero, of :func:`speeds` against `velocities`."""
     turns = _checks.array("velocities", velocities).ravel()
     if not turns.any():
@@ -72,7 +120,7 @@ def gain(compass: Any, velocities: ArrayLike = (-4, -2, -1, 1, 2, 4), **options:
 
 
 def threshold_velocity(
-    compass: Any,
+    compass: Compass,
     *,
     heading: float = 0.0,
     distance: float = np.pi / 2,
@@ -109,26 +157,26 @@ def threshold_velocity(
     return float(slow + fast) / 2
 
 
-def dead_zone(compass: Any, *, fastest: float = 3.0, **options: Any) -> tuple[float, float]:
+def dead_zone(compass: Compass, *, fastest: float = 3.0, **options: Any) -> tuple[float, float]:
     """The range of turns that the bump does not follow: :func:`threshold_velocity` each way."""
     limit = _checks.positive("fastest", fastest)
     low, high = (threshold_velocity(compass, fastest=v, **options) for v in (-limit, limit))
     return low, high
 
 
-def drift(compass: Any, duration: float = 3.0, headings: ArrayLike = 72, **options: Any) -> Array:
+def drift(
+    compass: Compass, duration: float = 3.0, headings: ArrayLike = 72, **options: Any
+) -> Array:
     """How far the bump moves at rest in `duration` seconds, in rad, from each of `headings`.
 
     `headings` is a list of them, or how many to spread round the circle.
     """
-    state, advance = begin(compass, _around(headings), options)
-    before = np.array(state.heading)
-    advance(duration, 0.0)
-    return np.asarray(state.heading - before)
+    before, after = _readings(compass, _around(headings), 0.0, (0, duration), options)
+    return np.asarray(after - before)
 
 
 def resting_places(
-    compass: Any,
+    compass: Compass,
     duration: float = 60.0,
     headings: ArrayLike = 72,
     *,
@@ -137,45 +185,55 @@ def resting_places(
 ) -> Array:
     """The different headings, from 0 to 2π, at which the bumps of :func:`drift` end.
 
-    Neighbours less than `apart` radians from each other are one place.
+    Bumps that end within `apart` radians of a place are at that place. So a compass that holds
+    every heading has as many places as starts, or as many as fit round the circle.
     """
-    state, advance = begin(compass, _around(headings), options)
-    advance(duration, 0.0)
-    ends = np.sort(state.heading % (2 * np.pi))
-    opens = np.diff(ends, prepend=ends[-1] - 2 * np.pi) > _checks.positive("apart", apart)
-    return np.asarray(ends[opens] if opens.any() else ends[:1])
+    apart, trial = _checks.positive("apart", apart), Trial(compass, _around(headings), **options)
+    trial.advance(duration)
+    ends = np.sort(trial.heading % (2 * np.pi))
+    trial.require_bump(last=True)
+    # Begin after the widest gap, so that no place is cut in two at zero.
+    ends = np.roll(ends, -np.diff(ends, prepend=ends[-1] - 2 * np.pi).argmax())
+    places = [ends[0]]
+    for end in ends:
+        if (end - places[-1]) % (2 * np.pi) > apart:
+            places.append(end)
+    return np.sort(places)
 
 
-def diffusion(compass: Any, duration: float = 20.0, trials: int = 1000, **options: Any) -> float:
+def diffusion(
+    compass: Compass, duration: float = 20.0, trials: int = 1000, **options: Any
+) -> float:
     """The slope 2D, in rad²/s, of the heading's variance at rest, over the run's second half.
 
     The variance is taken about the mean of the trials, so a steady slide does not count. The
     relative error is about 3/√trials.
     """
     duration = _checks.positive("duration", duration)
-    state, advance = begin(compass, np.zeros(_checks.integer("trials", trials, 2)), options)
-    variances = []
-    for _ in range(20):
-        advance(duration / 20, 0.0)
-        variances.append(np.var(state.heading, ddof=1))
+    starts = np.zeros(_checks.integer("trials", trials, 2))
+    seen = _readings(compass, starts, 0.0, [0] + [duration / 20] * 20, options)
+    variances = seen[1:].var(axis=1, ddof=1)
     return float(np.polyfit(np.arange(11) * duration / 20, variances[9:], 1)[0])
 
 
-def bump_width(compass: Any, headings: ArrayLike = 0.0, settle: float = 1.0, **options: Any) -> Any:
+def bump_width(
+    compass: Compass, headings: ArrayLike = 0.0, settle: float = 1.0, **options: Any
+) -> Any:
     """The angle, in rad, over which the rates are more than halfway from least to greatest.
 
     Rates are joined by straight lines between the preferred headings, ``compass.angles``, and
     cells that share one are averaged. The result has the shape of `headings`.
     """
     starts = _checks.array("headings", headings)
-    state, advance = begin(compass, starts.ravel(), options)
-    advance(settle, 0.0)
-    places, group = np.unique(np.round(compass.angles % (2 * np.pi), 9), return_inverse=True)
+    trial = Trial(compass, starts.ravel(), **options)
+    trial.advance(settle)
+    profiles = trial.rates
+    trial.require_bump(last=True)
+    angles = np.asarray(trial.angles)
+    places, group = np.unique(np.round(angles % (2 * np.pi), 9), return_inverse=True)
     fine, widths = np.arange(3600) * np.pi / 1800, []
-    for rates in state.rates:
+    for rates in profiles:
         means = np.bincount(group, rates) / np.bincount(group)
         profile = np.interp(fine, places, means, period=2 * np.pi)
-        if np.ptp(means) <= 1e-9 * np.abs(means).max():
-            raise ValueError("the rates are all alike, so there is no bump to measure")
         widths.append(2 * np.pi * np.mean(profile > (means.min() + means.max()) / 2))
     return np.reshape(widths, starts.shape) if starts.ndim else float(widths[0])

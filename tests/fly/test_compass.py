@@ -197,7 +197,7 @@ def test_format_version_1_is_read_as_documented(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": 2}, "version 2, which is newer"),
+        ({"format_version": 3}, "version 3, which is newer"),
         ({"format_version": None}, "not a saved compass.*format_version"),
         ({"w_hr": None}, "damaged.*w_hr"),
         ({"w_rec": ZERO + np.nan}, "damaged.*w_rec must be finite"),

@@ -30,7 +30,7 @@ def turning(p, duration, spacing=0.004):
 
 def kernel_change(compass, velocity, rng=None):
     p = compass.parameters
-    engine = Engine(compass.weights, compass.w_hd, p, learn=True)
+    engine = Engine(compass, p, learn=True)
     before = engine.weights
     coarse = velocity[None, :: p.stride]
     cue = p.visual_gain * engine.turned(coarse)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from smallcircuits import fly
-from smallcircuits.fly import _kernel, _lanes
+from smallcircuits.fly import _kernel, _vectors
 from smallcircuits.fly._engine import Engine
 from smallcircuits.fly._lanes import LANES, load, store
 
@@ -15,7 +15,7 @@ def test_the_exponential_is_good_to_five_figures_and_is_held_at_its_ends():
     def exp(x):
         out = np.empty_like(x)
         for at in range(0, len(x), LANES):
-            store(out, at, _kernel._exp(load(x, at)))
+            store(out, at, _vectors.exp(load(x, at)))
         return out
 
     x = np.linspace(-30, 30, 100 * LANES, dtype=np.float32)
@@ -25,7 +25,7 @@ def test_the_exponential_is_good_to_five_figures_and_is_held_at_its_ends():
 
 @pytest.mark.parametrize("two_sums", [False, True])
 def test_rows_add_up_either_way_round_on_every_kind_of_processor(monkeypatch, two_sums):
-    monkeypatch.setattr(_lanes, "TWO_SUMS", two_sums)
+    monkeypatch.setattr(_vectors, "TWO_SUMS", two_sums)
     add_rows = numba.njit(_kernel._add_rows.py_func)
 
     @numba.njit
@@ -44,8 +44,9 @@ def test_rows_add_up_either_way_round_on_every_kind_of_processor(monkeypatch, tw
 def test_a_weight_change_that_dies_away_never_turns_subnormal():
     """Subnormal numbers make the processor many times slower."""
     p = fly.Parameters()
-    engine = Engine(np.zeros((60, 120)), np.zeros(60), p, learn=True)
+    engine = Engine(fly.Compass(*np.zeros((2, 60, 60))), p, learn=True)
     engine.assign("peak", np.zeros((1, 120)))
+    engine.cells["full"] = 0
     engine.synapses["change"] = 1.0
     for _ in range(200):
         engine.advance(np.zeros((1, _kernel.BLOCK)), 0.0, True, np.random.default_rng(0))

@@ -8,10 +8,10 @@ kilohertz.
 >>> compass.neural_velocity(2.0)  # rad/s in the dark: close to 2
 """
 
+from smallcircuits.compasses import film
 from smallcircuits.fly._compass import Compass, Development, load
 from smallcircuits.fly._driving import Driven
 from smallcircuits.fly._equations import State, rate, step, visual_input
-from smallcircuits.fly._filming import film
 from smallcircuits.fly._parameters import Parameters
 from smallcircuits.fly._training import sweep, train
 from smallcircuits.fly._trials import Run

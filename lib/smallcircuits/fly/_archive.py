@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from smallcircuits import _checks
 from smallcircuits._files import atomic_write
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 WEIGHTS = ("w_rec", "w_hr", "w_hd")
 MAX_BYTES = 200_000_000  # Unpacked. The largest network with all its snapshots takes 55 MB.
 
@@ -34,9 +34,9 @@ def from_json(value: NDArray[Any]) -> Any:
     return json.loads(value.item())
 
 
-def write(path: str | os.PathLike[str], **arrays: Any) -> None:
+def write(path: str | os.PathLike[str], version: int = 1, **arrays: Any) -> None:
     with atomic_write(path) as file:
-        np.savez(file, format_version=np.array(FORMAT_VERSION), **arrays)
+        np.savez(file, format_version=np.array(version), **arrays)
 
 
 @contextmanager

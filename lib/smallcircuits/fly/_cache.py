@@ -8,25 +8,27 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import filelock
 import platformdirs
 
 from smallcircuits.fly import _archive
-from smallcircuits.fly._compass import Compass
+from smallcircuits.fly._job import Job
 from smallcircuits.fly._stepping import stepped
-from smallcircuits.fly._turning import Trajectory
 
 # The files whose code decides what a training run produces.
 MODEL_FILES = (
     "_parameters",
     "_equations",
+    "_activation",
+    "_rule",
     "_lanes",
+    "_vectors",
     "_kernel",
     "_engine",
     "_noise",
     "_turning",
     "_growth",
     "../_gaussian",
+    "../compasses/_turning",
 )
 
 
@@ -37,13 +39,17 @@ def folder() -> Path:
     return root / "fly"
 
 
-def entry(initial: Compass, duration: float, seed: int, turns: Trajectory | None) -> Path:
+def entry(job: Job) -> Path:
     """The file of the network that this run produces with this code."""
+    initial, turns = job.initial, job.turns
     constants = [dataclasses.asdict(each) for each in (initial.parameters, stepped(initial))]
-    settings = [constants, initial.age, duration, seed, turns and turns.step]
+    settings = [constants, initial.age, job.duration, job.seed, turns and turns.step]
+    settings += [initial.silence, initial.hr_silence, job.rule and job.rule.digest]
     digest = hashlib.sha256(_archive.to_json(settings).encode())
     digest.update(initial.weights.tobytes() + initial.w_hd.tobytes())
-    digest.update(turns.angles.tobytes() if turns else b"")
+    rates = initial.rate.rates if initial.rate else None
+    for array in turns.angles if turns else None, rates, job.plastic:
+        digest.update(hashlib.sha256(b"" if array is None else array.tobytes()).digest())
     for name in MODEL_FILES:
         digest.update(Path(__file__).parent.joinpath(f"{name}.py").read_bytes())
     return folder() / f"{digest.hexdigest()[:32]}.npz"
@@ -56,11 +62,16 @@ def exclusive(path: Path, while_waiting: Callable[[], None]) -> Iterator[None]:
     The operating system frees the lock if its holder dies. Where no lock can be had the block
     runs anyway: writes are atomic, so the worst outcome is that a network is trained twice.
     """
+    import filelock
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         lock = filelock.FileLock(path.with_suffix(".lock"))
-        while not _acquired(lock):
-            while_waiting()
+        while not lock.is_locked:
+            try:
+                lock.acquire(timeout=0.25)
+            except filelock.Timeout:
+                while_waiting()
     except (OSError, NotImplementedError):
         lock = None
     try:
@@ -68,14 +79,6 @@ def exclusive(path: Path, while_waiting: Callable[[], None]) -> Iterator[None]:
     finally:
         if lock is not None:
             lock.release()
-
-
-def _acquired(lock: filelock.BaseFileLock) -> bool:
-    try:
-        lock.acquire(timeout=0.25)
-    except filelock.Timeout:
-        return False
-    return True
 
 
 def store(save: Callable[[Path], None], path: Path) -> bool:

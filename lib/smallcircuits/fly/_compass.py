@@ -3,26 +3,30 @@
 import dataclasses
 import math
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from smallcircuits import _checks
-from smallcircuits._checks import Array
+from smallcircuits._checks import Array, read_only
+from smallcircuits._steps import pieces
 from smallcircuits.fly import _archive, _trials
+from smallcircuits.fly._activation import Table, tabulated
 from smallcircuits.fly._driving import Driven
 from smallcircuits.fly._equations import State
 from smallcircuits.fly._parameters import (
     Parameters,
-    read_only,
     require_moderate,
     require_parameters,
 )
+from smallcircuits.fly._stepping import stepped
 
 _FASTEST_TURN = math.radians(500)
+_LESIONS = ("silence", "hr_silence")
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +72,11 @@ class Compass:
         (post, pre). By default they follow ``hd_to_hr`` and ``unevenness`` of the parameters.
     seed, age, development
         The seed of training, its length in seconds and its snapshots, if there was any.
+    silence, hr_silence : indices, or a mask of shape (N,)
+        HD and HR cells that never fire. The attributes hold their indices.
+    rate
+        In place of the logistic curve, a function from one voltage to a rate in kHz. The
+        attribute holds its table, which can be called on arrays: see :func:`train`.
     """
 
     w_rec: Array = field(repr=False)
@@ -77,6 +86,9 @@ class Compass:
     seed: int | None
     age: float
     development: Development | None = field(repr=False)
+    silence: tuple[int, ...] = field(repr=False)
+    hr_silence: tuple[int, ...] = field(repr=False)
+    rate: Table | None = field(repr=False)
 
     def __init__(
         self,
@@ -88,6 +100,9 @@ class Compass:
         seed: _checks.Seed | None = None,
         age: float = 0.0,
         development: Development | None = None,
+        silence: ArrayLike = (),
+        hr_silence: ArrayLike = (),
+        rate: Callable[[float], Any] | None = None,
     ) -> None:
         if parameters is None:
             w_rec = _checks.square("w_rec", w_rec)
@@ -106,11 +121,29 @@ class Compass:
         put("parameters", parameters)
         put("age", _checks.non_negative("age", age))
         put("development", development)
+        for name, cells in zip(_LESIONS, (silence, hr_silence), strict=True):
+            put(name, tuple(np.flatnonzero(_checks.alive(name, cells, n)[0] == 0).tolist()))
+        put("rate", tabulated(rate))
+        for name in ("max_rate", "slope", "threshold") if self.rate else ():
+            if getattr(parameters, name) != getattr(Parameters, name):
+                raise ValueError(f"{name} shapes the logistic curve, which rate replaces: drop one")
 
     @property
     def weights(self) -> Array:
         """`w_rec` beside `w_hr`, (N, 2N)."""
-        return np.hstack([self.w_rec, self.w_hr])
+        return read_only(np.hstack([self.w_rec, self.w_hr]))
+
+    @cached_property
+    def alive(self) -> NDArray[np.bool_]:
+        """Whether each HD cell, and then each HR cell, can fire: (2N,)."""
+        cells = np.arange(self.parameters.n_cells)
+        return read_only(~np.r_[np.isin(cells, self.silence), np.isin(cells, self.hr_silence)])
+
+    @property
+    def step(self) -> float:
+        """The default step of :meth:`start`, in s: 4 ms, or less if the model needs it."""
+        p = stepped(self, self.parameters.visual_amplitude)
+        return p.stride * p.dt
 
     @property
     def angles(self) -> Array:
@@ -118,14 +151,15 @@ class Compass:
         return self.parameters.directions
 
     def replace(self, **changes: Any) -> "Compass":
-        """A copy with other weights (``w_rec``, ``w_hr``, ``w_hd``) or other parameters.
+        """A copy with other weights (``w_rec``, ``w_hr``, ``w_hd``), lesions, rate or parameters.
 
         For instance ``compass.replace(tau_x=0.065)``. The copy has no `development`.
         A new ``hd_to_hr`` scales `w_hd`, and a new ``unevenness`` draws it anew from `seed`.
         """
         wiring_given = "w_hd" in changes
         arrays: dict[str, Any] = {
-            name: changes.pop(name, getattr(self, name)) for name in _archive.WEIGHTS
+            name: changes.pop(name, getattr(self, name))
+            for name in (*_archive.WEIGHTS, *_LESIONS, "rate")
         }
         parameters = dataclasses.replace(self.parameters, **changes)
         if not wiring_given:
@@ -166,7 +200,8 @@ class Compass:
         shapes = dict.fromkeys(("hd", "hr", "current", "distal", "proximal", "delayed"), (n,))
         others = {"trace": (2 * n,), "potential": (2 * n,), "error": (n,), "change": (n, 2 * n)}
         zeros = {name: np.zeros(shape) for name, shape in (shapes | others).items()}
-        return State(self.weights, self.w_hd, **zeros)
+        alive = None if self.alive.all() else self.alive
+        return State(self.weights.copy(), self.w_hd, **zeros, alive=alive, rate=self.rate)
 
     def start(
         self,
@@ -175,6 +210,7 @@ class Compass:
         noise: float | None = None,
         seed: _checks.Seed = 0,
         imposed: bool = False,
+        step: float | None = None,
     ) -> Driven:
         """A compass with its bump in place, to be driven by :meth:`Driven.advance`.
 
@@ -187,8 +223,17 @@ class Compass:
         imposed
             Start as the authors' program does: in the dark, with no synaptic current, and with a
             distal voltage of 100 in the sixth of the HD cells that are nearest to `heading`.
+        step
+            The longest step, in s. No step is longer than :attr:`step`, and one above
+            ``parameters.dt`` is a whole number of those.
         """
-        return Driven(self if noise is None else self.replace(noise=noise), heading, seed, imposed)
+        changes = {} if noise is None else {"noise": noise}
+        if step is not None:
+            p, step = self.parameters, _checks.positive("step", step)
+            if step < p.dt and changes.get("noise", p.noise):
+                raise ValueError(f"noise is drawn every {p.dt:g} s, so step cannot be shorter")
+            changes |= {"kernel_step": min(step, p.kernel_step), "dt": p.dt / pieces(p.dt, step)}
+        return Driven(self.replace(**changes) if changes else self, heading, seed, imposed)
 
     def simulate(
         self,
@@ -226,6 +271,8 @@ class Compass:
         """The speed of the bump in rad/s, over 0.5 to 5 s of turning at a constant `velocity`.
 
         It is measured in the dark unless `light` is set. An array of velocities gives an array.
+        This is the paper's measure, which reads the population vector even where there is no bump.
+        :func:`smallcircuits.measure.speeds` is the same, but refuses then.
         """
         velocities = _checks.array("velocity", velocity)
         if velocities.size == 0:
@@ -267,8 +314,13 @@ class Compass:
         arrays = {name: getattr(self, name) for name in _archive.WEIGHTS}
         if self.development is not None:
             arrays |= {f"development_{k}": v for k, v in vars(self.development).items()}
+        # Only a compass that needs version 2 gets it, so that older releases read all the rest.
+        extras = {name: np.array(getattr(self, name)) for name in _LESIONS if getattr(self, name)}
+        extras |= {"rate": self.rate.rates} if self.rate else {}
         _archive.write(
             path,
+            2 if extras else 1,
+            **extras,
             parameters=np.array(_archive.to_json(dataclasses.asdict(self.parameters))),
             seed=np.array(_archive.to_json(self.seed)),
             age=np.array(self.age),
@@ -308,6 +360,9 @@ def load(path: str | os.PathLike[str]) -> Compass:
             seed=_archive.from_json(saved["seed"]),
             age=saved["age"].item(),
             development=_development(saved, parameters.n_cells) if has_past else None,
+            silence=saved.get("silence", ()),
+            hr_silence=saved.get("hr_silence", ()),
+            rate=Table(saved["rate"]) if "rate" in saved else None,
         )
 
 

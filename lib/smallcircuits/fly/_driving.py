@@ -1,20 +1,24 @@
-"""A compass that is driven a moment at a time."""
+"""A running compass with frozen weights, or a batch: the one place where its time moves on."""
 
 import copy
+from collections.abc import Iterator
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from smallcircuits import _checks
 from smallcircuits._checks import Array
 from smallcircuits._progress import bar
+from smallcircuits.compasses._bump import wrap
+from smallcircuits.compasses._contract import require_possible
 from smallcircuits.fly._equations import visual_input
 from smallcircuits.fly._parameters import require_moderate
 from smallcircuits.fly._stepping import Network, is_abrupt, require_feasible, stepped
-from smallcircuits.fly._trials import TRACKING, decode, settled, wrap
 
+SETTLING = 0.5  # Seconds of light at rest that put the bump in place before a trial.
+TRACKING = 0.02  # Seconds between looks at the bump, so that no turn of the ring goes uncounted.
 MAX_ANIMALS = 10_000
 ROUNDING = 1e-6  # Of a step. Calls that add up to a whole step, but for this, complete it.
 
@@ -45,6 +49,20 @@ class Driven:
     def __init__(
         self, compass: Network, heading: ArrayLike, seed: _checks.Seed, imposed: bool
     ) -> None:
+        self._begin(compass, heading, np.random.default_rng(_checks.seed(seed)), imposed)
+
+    @classmethod
+    def _drawing_from(cls, compass: Network, heading: Array, rng: np.random.Generator) -> "Driven":
+        """A state whose noise comes from `rng` itself, which the caller goes on using."""
+        state = object.__new__(cls)
+        state._begin(compass, heading, rng, False)
+        return state
+
+    def _begin(
+        self, compass: Network, heading: ArrayLike, rng: np.random.Generator, imposed: bool
+    ) -> None:
+        from smallcircuits.fly._engine import Engine
+
         headings = _checks.array("heading", heading)
         if headings.ndim > 1 or not 1 <= headings.size <= MAX_ANIMALS:
             raise ValueError(
@@ -55,20 +73,22 @@ class Driven:
         self._single = headings.ndim == 0
         self._first = self._true = np.atleast_1d(headings)
         self._compass, self._p = compass, stepped(compass, compass.parameters.visual_amplitude)
-        self._rng = np.random.default_rng(_checks.seed(seed))
+        self._rng = rng
+        self._engine = engine = Engine(compass, self._p, len(self._first))
         if imposed:
-            self._impose(compass)
+            self._impose()
         else:
-            self._engine = settled(compass, self._p, self._first, self._rng)
+            for _, count in self._chunks(max(1, round(SETTLING / engine.step))):
+                engine.advance(np.zeros((headings.size, count)), self._first[:, None], True, rng)
         self._steps = 0
         self._waiting: list[tuple[float, _Input]] = []  # Shares of the unfinished step.
         # The estimate at the latest of the regular looks, by which whole turns are counted.
-        self._seen = self._first + wrap(decode(self._p, self._engine.rates) - self._first)
+        self._seen = self._first + wrap(self._decode(self._engine.rates) - self._first)
 
     @property
     def heading(self) -> Any:
         """The direction of the HD cells' population vector, unwrapped: float or (animal,)."""
-        return self._each(self._seen + wrap(decode(self._p, self._engine.rates) - self._seen))
+        return self._each(self._seen + wrap(self._decode(self._engine.rates) - self._seen))
 
     @property
     def true_heading(self) -> Any:
@@ -87,9 +107,11 @@ class Driven:
 
     def copy(self) -> "Driven":
         """A separate state that has the same future, noise included, given the same inputs."""
-        other = copy.copy(self)
-        other._engine, other._rng = self._engine.copy(), copy.deepcopy(self._rng)
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _engine=self._engine.copy(), _rng=copy.deepcopy(self._rng))
         return other
+
+    __copy__ = copy
 
     def advance(
         self,
@@ -112,7 +134,8 @@ class Driven:
         stimulus, hr_stimulus : (N,) or (animal, N)
             Extra input to the HD cells, where vision enters, and to the HR cells.
         silence, hr_silence : indices, or a mask of shape (N,) or (animal, N)
-            HD and HR cells that cannot fire. ``parameters.wings > 0`` is the + wing.
+            HD and HR cells that cannot fire, besides those that the compass never lets fire.
+            ``parameters.wings > 0`` is the + wing.
         light
             Whether the fly sees the landmark that it was trained with.
         landmarks : float or (landmark,)
@@ -125,13 +148,16 @@ class Driven:
         given = _Input(
             _for_each("velocity", velocity, animals),
             _join(self._extra("stimulus", stimulus), self._extra("hr_stimulus", hr_stimulus)),
-            _join(self._alive("silence", silence), self._alive("hr_silence", hr_silence)),
+            _join(self._alive("silence", silence), self._alive("hr_silence", hr_silence))
+            * self._compass.alive,
             _scene(light, landmarks),
         )
         p = self._p
+        if given.landmarks is not None:
+            self._require_followable(given.velocity)
         if stimulus is not None:
             jump = np.abs(given.stimulus[:, : p.n_cells]).max()
-            p = stepped(self._compass, jump) if is_abrupt(p, jump) else p
+            p = stepped(self._compass, jump) if is_abrupt(self._compass, p, jump) else p
         steps = duration / (p.stride * p.dt)
         require_feasible(f"a duration of {duration:g} s", animals * steps)
         if p is not self._p:
@@ -142,6 +168,77 @@ class Driven:
                 self._take(share * before / self._engine.step, earlier)
         self._take(steps, given)
         self.time += duration
+
+    def follow(self, velocity: Array, step: float) -> tuple[Array, Array]:
+        """The heading and rates after each of the (time, animal) velocities, held for `step`.
+
+        It is ``advance(step, each)`` for each in turn, in the dark, but faster.
+        """
+        turns = _checks.array("velocity", velocity, (None, len(self._true)))
+        require_moderate("velocity", turns)
+        engine, n = self._engine, self._p.n_cells
+        shares = [share for share, _ in self._waiting]
+        lengths = np.r_[shares, np.full(len(turns), _checks.positive("step", step) / engine.step)]
+        speeds = np.concatenate([*(given.velocity[None] for _, given in self._waiting), turns])
+        ends, angles = np.r_[0, lengths.cumsum()], (lengths[:, None] * speeds).cumsum(axis=0)
+        done = (ends[1 + len(shares) :] + ROUNDING).astype(int)
+        require_feasible(f"a duration of {step * len(turns):g} s", len(self._true) * done[-1])
+        grid = np.r_[np.arange(done[-1] + 1), ends[-1]]
+        means = np.diff([np.interp(grid, ends, np.r_[0, each]) for each in angles.T])
+        kept, order = np.unique(np.r_[0, done], return_inverse=True)
+        seen, rates = [np.atleast_1d(self.heading)[:, None]], [engine.rates[:, None]]
+        engine.assign("peak", self._p.max_rate * self._compass.alive)
+        for start, count in self._chunks(done[-1]):
+            wanted = kept[(kept > start) & (kept <= start + count)] - start - 1
+            block = means[:, start : start + count]
+            fired, heading = self._go(block, wanted, stimulus=np.zeros((len(block), 1, 2 * n)))
+            self._true = self._true + engine.step * block.sum(axis=1)
+            seen.append(heading)
+            rates.append(fired)
+        rest, quiet = ends[-1] - done[-1], np.zeros((1, 2 * n))
+        last = _Input(means[:, -1] / max(rest, 1e-9), quiet, quiet + self._compass.alive, None)
+        self._waiting = [(rest, last)] if rest > 1e-9 else []
+        self.time += step * len(turns)
+        hd = np.concatenate(rates, axis=1)[:, order[1:], :n].astype(float)
+        return np.concatenate(seen, axis=1)[:, order[1:]].T, hd.swapaxes(0, 1)
+
+    def _require_followable(self, velocity: Array) -> None:
+        """In the light the bump is dragged round, and must not turn far between two looks."""
+        require_possible(velocity, 3 / TRACKING / max(1, abs(self._p.visual_gain)))
+
+    def _chunks(self, steps: int) -> Iterator[tuple[int, int]]:
+        """The first step and the length of each call to the kernel."""
+        size = self._engine.chunk
+        return ((start, min(size, steps - start)) for start in range(0, steps, size))
+
+    def _go(
+        self,
+        velocity: Array,
+        wanted: NDArray[np.int_],
+        cue: ArrayLike = 0.0,
+        light: ArrayLike = False,
+        stimulus: Array | None = None,
+    ) -> tuple[NDArray[np.float32], Array]:
+        """Take a step for each column of the (animal, step) `velocity`, and count whole turns.
+
+        Returns the rates (animal, wanted, 2N) and the heading (animal, wanted) after those steps.
+        """
+        steps, every = velocity.shape[1], max(1, int(TRACKING / self._engine.step))
+        looks = np.arange(every - 1 - self._steps % every, steps, every)
+        kept = np.union1d(looks, wanted) if len(wanted) else looks
+        rates = self._engine.advance(velocity, cue, light, self._rng, kept, stimulus)
+        seen = np.concatenate([self._seen[:, None], self._decode(rates)], axis=1)
+        heading = self._seen[:, None] + wrap(seen[:, 1:] - seen[:, :-1]).cumsum(axis=1)
+        if len(looks):
+            self._seen = heading[:, kept.searchsorted(looks[-1])]
+        self._steps += steps
+        places = kept.searchsorted(wanted)
+        return rates[:, places], heading[:, places]
+
+    def _decode(self, rates: NDArray[np.float32]) -> Array:
+        """The direction of the population vector of the HD rates."""
+        p = self._p
+        return np.angle((rates[..., : p.n_cells] * np.exp(1j * p.directions)).sum(axis=-1))
 
     def _take(self, left: float, given: _Input) -> None:
         """Give this input for `left` steps, which need not be a whole number."""
@@ -178,13 +275,8 @@ class Driven:
             if given.landmarks is not None:
                 stimulus[..., : p.n_cells] += share * self._vision(true, given.landmarks)
         engine.assign("peak", p.max_rate * np.asarray(sum(s * each.alive for s, each in parts)))
-        every = max(1, int(TRACKING / engine.step))
-        looks = np.arange(every - 1 - self._steps % every, steps, every)
-        rates = engine.advance(velocity, 0, False, self._rng, looks, stimulus)
-        if len(looks):
-            seen = np.concatenate([self._seen[:, None], decode(p, rates)], axis=1)
-            self._seen = self._seen + wrap(seen[:, 1:] - seen[:, :-1]).sum(axis=1)
-        self._true, self._steps = true[:, -1], self._steps + steps
+        self._go(velocity, np.zeros(0, int), stimulus=stimulus)
+        self._true = true[:, -1]
 
     def _vision(self, true: Array, landmarks: Array) -> Array:
         p, first = self._p, self._first[:, None]
@@ -192,17 +284,15 @@ class Driven:
         floors = (len(landmarks) - 1) * p.visual_baseline
         return np.asarray(sum(visual_input(offset - angle, p) for angle in landmarks) - floors)
 
-    def _impose(self, compass: Network) -> None:
-        from smallcircuits.fly._engine import Engine
-
+    def _impose(self) -> None:
         p = self._p
-        self._engine = Engine(compass.weights, compass.w_hd, p, len(self._first))
         places = 2 * np.pi * (np.arange(p.n_cells) - 0.5) / p.n_cells  # A pair may be split.
         distance = np.abs(wrap(places - self._first[:, None]))
         rank = distance.argsort(kind="stable").argsort()
         chosen = (rank < max(2, round(p.n_cells / 6))).astype(float)
         self._engine.assign("distal", 100.0 * chosen)
-        self._engine.assign("rate", p.max_rate * chosen)
+        peak = p.max_rate if self._compass.rate is None else self._compass.rate(p.attenuation * 100)
+        self._engine.assign("rate", peak * chosen * self._compass.alive[: p.n_cells])
 
     def _each(self, values: Array) -> Any:
         if not self._single:

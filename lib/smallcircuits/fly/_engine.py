@@ -7,15 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from smallcircuits._checks import Array
+from smallcircuits._compiled import COMPILED
 from smallcircuits.fly import _kernel, _noise
+from smallcircuits.fly._activation import Table
 from smallcircuits.fly._equations import MILLISECOND
 from smallcircuits.fly._kernel import BLOCK, LANES
 from smallcircuits.fly._parameters import Parameters
+from smallcircuits.fly._stepping import Network
 
 _CACHE_LINE = 64
 
 
-def coefficients(p: Parameters, learn: bool) -> _kernel.Coefficients:
+def coefficients(p: Parameters, rate: Table | None, learn: bool, rule: int) -> _kernel.Coefficients:
     """Coefficients that give each filter the same mean delay on the kernel's grid as on Euler's.
 
     With a stride of 1 they are Euler's own.
@@ -24,6 +27,7 @@ def coefficients(p: Parameters, learn: bool) -> _kernel.Coefficients:
     slack = (step - p.dt) / 2
     block = BLOCK * step
     smoothing = block / (p.tau_delta + (block - p.dt) / 2)
+    voltages, (hd_blur, hr_blur) = _noise.voltages(p, rate), _noise.blurs(p)
     values = {
         "synaptic": step / (p.tau_s + slack),
         "leak": step / (p.tau_l + slack),
@@ -42,34 +46,50 @@ def coefficients(p: Parameters, learn: bool) -> _kernel.Coefficients:
         "sharpness": 1 / (4 * p.visual_width**2),
         "baseline": p.visual_baseline,
         "distal_noise": p.noise / p.stride**0.5 if _noise.is_blurred(p) else 1,
+        "lowest": voltages[0],
+        "density": 1 / (voltages[1] - voltages[0]),
     }
     singles: dict[str, Any] = {name: np.float32(value) for name, value in values.items()}
-    return _kernel.Coefficients(
-        learn=learn, blurred=_noise.is_blurred(p), **_noise.blurs(p), **singles
-    )
+    singles |= {"tabled": rate is not None, "learn": learn, "blurred": _noise.is_blurred(p)}
+    return _kernel.Coefficients(rule=rule, hd_blur=hd_blur, hr_blur=hr_blur, **singles)
 
 
 class Engine:
-    """A batch of networks at rest that share one set of weights, laid out for the kernel."""
+    """A batch of networks at rest that share one set of weights, laid out for the kernel.
+
+    With `learn`, the weights that are `plastic` change by the rule at the address `rule`.
+    """
 
     def __init__(
-        self, weights: Array, w_hd: Array, p: Parameters, trials: int = 1, learn: bool = False
+        self,
+        compass: Network,
+        p: Parameters,
+        trials: int = 1,
+        learn: bool = False,
+        plastic: NDArray[np.bool_] | None = None,
+        rule: int = 0,
     ) -> None:
-        self.set_step(p, learn)
+        if learn and not COMPILED:
+            raise RuntimeError(
+                "training a fly needs the compiler Numba, which a browser does not have. Download "
+                "the notebook to train one, or use a fly that the page has already trained"
+            )
+        self._rate, self._learn, self._rule, w_hd = compass.rate, learn, rule, compass.w_hd
+        self.set_step(p)
         self._tiles = tiles = -(-p.n_cells // LANES)
         # Where each HD cell, and then each HR cell, sits among the kernel's rates.
         lanes = np.concatenate([np.arange(p.n_cells), p.sources])
         self._places = lanes + LANES * (lanes // LANES + np.repeat([0, 1], p.n_cells))
 
-        padded = np.zeros((tiles * LANES, tiles * 2 * LANES))
-        padded[: p.n_cells, self._places] = weights
         self.synapses = _aligned_zeros((tiles, tiles), _kernel.SYNAPSES)
-        self.synapses["weight"] = padded.reshape(tiles, LANES, tiles, -1).transpose(0, 2, 3, 1)
+        self.synapses["weight"] = self._tiled(compass.weights)
+        none = np.zeros((tiles, tiles, 0, LANES), np.float32)
+        self._plastic = none if plastic is None else self._tiled(plastic)
 
         self.cells = _aligned_zeros((trials, tiles), _kernel.CELLS)
         self.cells["used"] = np.minimum(LANES, p.n_cells - LANES * np.arange(tiles))
         listeners = np.argsort(p.sources)
-        self.cells["peak"] = self._in_lanes(np.full(2 * p.n_cells, p.max_rate))
+        self.assign("peak", p.max_rate * compass.alive)
         self._wiring = np.zeros((0, 0, LANES, LANES), np.float32)
         if w_hd.ndim == 2:
             matrix = np.pad(w_hd[listeners], (0, tiles * LANES - p.n_cells))
@@ -80,14 +100,22 @@ class Engine:
             "sin": np.sin(p.directions),
             "wing": p.wings[listeners],
             "w_hd": w_hd[listeners],
+            "full": np.full(p.n_cells, p.max_rate),
         }.items():
             self.cells[name] = np.pad(values, (0, tiles * LANES - p.n_cells)).reshape(tiles, LANES)
 
-    def set_step(self, p: Parameters, learn: bool = False) -> None:
+    def _tiled(self, weights: NDArray[Any]) -> NDArray[np.float32]:
+        tiles = self._tiles
+        padded = np.zeros((tiles * LANES, tiles * 2 * LANES), np.float32)
+        padded[: len(weights), self._places] = weights
+        return padded.reshape(tiles, LANES, tiles, -1).transpose(0, 2, 3, 1).copy()
+
+    def set_step(self, p: Parameters) -> None:
         """Go on with the time step of `p`."""
         self.parameters = p
         self.step = p.stride * p.dt
-        self._coefficients = coefficients(p, learn)
+        self._coefficients = coefficients(p, self._rate, self._learn, self._rule)
+        self._tables = _noise.tables(p, self._rate)
 
     @property
     def weights(self) -> NDArray[np.float32]:
@@ -107,7 +135,7 @@ class Engine:
         other.cells[...] = self.cells
         return other
 
-    def assign(self, name: str, values: Array) -> None:
+    def assign(self, name: str, values: NDArray[Any]) -> None:
         """Set a variable of every cell, (trial, 2N), or of the HD cells, (trial, N)."""
         self.cells[name] = self._in_lanes(values)[..., : _kernel.CELLS[name].shape[0]]
 
@@ -171,8 +199,9 @@ class Engine:
         if record is not None:
             slots[record] = np.arange(kept)
         rates = np.empty((trials, kept, self._tiles, 2 * LANES), np.float32)
-        arrays = self.cells, self.synapses, self._wiring, inputs, extra, noise, starts, slots, rates
-        _kernel.advance(*arrays, self._coefficients)
+        network = self.cells, self.synapses, self._wiring, self._plastic, self._tables
+        advance = _kernel.advance if COMPILED else _kernel.advance_frozen
+        advance(*network, inputs, extra, noise, starts, slots, rates, self._coefficients)
         return rates.reshape(trials, kept, self._tiles * 2 * LANES)[..., self._places]
 
 

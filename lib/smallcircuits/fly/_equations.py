@@ -1,6 +1,13 @@
-"""The model in plain NumPy. This is its definition; the compiled kernel is tested against it."""
+"""The model in plain NumPy. This is its definition; the compiled kernel is tested against it.
 
+The kernel compiles :func:`activation` and :func:`rule` from this file. They may use arithmetic,
+and ``np.exp``, ``np.tanh``, ``np.minimum`` and ``np.maximum``.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +43,10 @@ class State:
         E, the rate of each HD cell minus the rate that its distal compartment predicts.
     change : (N, 2N)
         δ, the smoothed product of error and potential.
+    alive : (2N,)
+        False for each cell that never fires. None if all can.
+    rate
+        The compass's own rate function, if it has one.
     """
 
     weights: Array
@@ -50,6 +61,18 @@ class State:
     potential: Array
     error: Array
     change: Array
+    alive: Any = None
+    rate: Callable[[Array], Array] | None = None
+
+
+def activation(voltage: Any, slope: Any, threshold: Any) -> Any:
+    """The share of its greatest rate at which a cell fires. The bound prevents overflow."""
+    return 1 / (1 + np.exp(np.minimum(slope * (threshold - voltage), 80)))
+
+
+def rule(rate: Any, predicted: Any) -> Any:
+    """E, the receiving cell's factor in the change of a weight."""
+    return rate - predicted
 
 
 def rate(voltage: ArrayLike, parameters: Parameters) -> Array:
@@ -65,8 +88,7 @@ def visual_input(offset: ArrayLike, parameters: Parameters) -> Array:
 
 
 def _rate(voltage: Array, p: Parameters) -> Array:
-    # The same logistic curve, in a form that cannot overflow.
-    return p.max_rate / 2 * (1 + np.tanh(p.slope / 2 * (voltage - p.threshold)))
+    return np.asarray(p.max_rate * activation(voltage, p.slope, p.threshold))
 
 
 def step(
@@ -96,6 +118,8 @@ def step(
     turning = p.wings * p.velocity_weight * _checks.number("velocity", velocity)
     noise = _input_noise(p, rng)
     rates = np.concatenate([s.hd, s.hr])
+    f = s.rate or partial(_rate, p=p)
+    alive = (1, 1) if s.alive is None else s.alive.reshape(2, -1)
 
     # Distal compartment: what the rest of the network tells each HD cell.
     current = s.current + dt / p.tau_s * (s.weights @ rates + p.hd_bias + noise[0] - s.current)
@@ -106,21 +130,20 @@ def step(
     # HR cells: a delayed copy of the bump, raised in one wing and lowered in the other.
     delayed = s.delayed + dt / p.tau_x * (s.hd - s.delayed)
     heard = s.w_hd @ delayed if s.w_hd.ndim == 2 else s.w_hd * delayed[p.sources]
-    hr = _rate(heard + turning + p.hr_bias + noise[1], p)
+    hr = alive[1] * f(heard + turning + p.hr_bias + noise[1])
 
     # Proximal compartment: vision joins in, and the cell fires.
     inflow = p.g_distal * (distal - s.proximal) - p.g_leak * s.proximal + vision + noise[2]
     proximal = s.proximal + dt / p.capacitance * inflow
-    hd = _rate(proximal, p)
+    hd = alive[0] * f(proximal)
 
     # Learning: the rate minus the rate that the distal compartment predicted.
-    error = hd - _rate(p.attenuation * distal, p)
+    error = rule(hd, f(p.attenuation * distal))
     change = s.change + dt / p.tau_delta * (np.outer(error, potential) - s.change)
     weights = s.weights + dt / MILLISECOND * p.learning_rate * change
 
-    return State(
-        weights, s.w_hd, hd, hr, current, distal, proximal, delayed, trace, potential, error, change
-    )
+    cells = hd, hr, current, distal, proximal, delayed
+    return State(weights, s.w_hd, *cells, trace, potential, error, change, s.alive, s.rate)
 
 
 def _input_noise(parameters: Parameters, rng: np.random.Generator | None) -> Array:

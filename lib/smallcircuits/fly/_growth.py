@@ -1,24 +1,26 @@
 """One training run, taken a stretch at a time so that it can be saved and resumed."""
 
+import dataclasses
 import os
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from smallcircuits._checks import read_only
+from smallcircuits.compasses._turning import continue_turning
 from smallcircuits.fly import _archive
 from smallcircuits.fly._compass import Compass, Development
 from smallcircuits.fly._engine import BLOCK, Engine
-from smallcircuits.fly._parameters import read_only
+from smallcircuits.fly._job import Job
+from smallcircuits.fly._parameters import MAX_MAGNITUDE
 from smallcircuits.fly._stepping import longest_step, stepped
-from smallcircuits.fly._turning import Trajectory, continue_turning
 
 SNAPSHOTS = np.logspace(-4, 0, 49)  # As fractions of the run: twelve a decade.
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class _Progress:
     """All that the rest of a run depends on. It is replaced whole, so it is never half-updated."""
 
@@ -32,14 +34,14 @@ class _Progress:
 
 
 class Growth:
-    """The training of `initial`, in the light, for `duration` seconds of `turns` or random ones."""
+    """The training that `job` describes, in the light."""
 
-    def __init__(
-        self, initial: Compass, duration: float, seed: int, turns: Trajectory | None
-    ) -> None:
-        self._initial, self._seed, self._turns = initial, seed, turns
-        self._engine = engine = Engine(initial.weights, initial.w_hd, stepped(initial), learn=True)
-        blocks = np.rint(SNAPSHOTS * duration / (BLOCK * engine.step)).astype(int)
+    def __init__(self, job: Job) -> None:
+        self._initial, self._seed, self._turns = job.initial, job.seed, job.turns
+        rule, p = job.rule.address if job.rule else 0, stepped(job.initial)
+        self._engine = engine = Engine(job.initial, p, learn=True, plastic=job.plastic, rule=rule)
+        self._plastic = True if job.plastic is None else job.plastic
+        blocks = np.rint(SNAPSHOTS * job.duration / (BLOCK * engine.step)).astype(int)
         self._marks = BLOCK * np.unique([0, *blocks.clip(min=1)])
         self._progress = self._capture(0, 0.0, 0.0, (), np.zeros(len(self._marks) - 1))
 
@@ -58,11 +60,17 @@ class Growth:
         key = (round(self._initial.age / p.dt), now.steps)
         rng = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))
         if self._turns is None:
-            velocity = continue_turning(np.array([now.velocity]), steps, engine.step, p, rng)
+            how = engine.step, p.velocity_sd, p.velocity_tau
+            velocity = continue_turning(np.array([now.velocity]), steps, *how, rng)
         else:
             velocity = self._turns.on_grid(now.steps, steps, engine.step)[None]
         cue = now.cue + p.visual_gain * engine.turned(velocity)
         engine.advance(velocity[:, 1:], cue, True, rng)
+        if not np.abs(engine.synapses["weight"]).max() < MAX_MAGNITUDE:
+            raise ValueError(
+                f"the weights ran away within {(now.steps + steps) * engine.step:g} s of training: "
+                "the rule or the rate has no bound or gives NaN, or learning_rate is too high"
+            )
         errors = now.errors.copy()
         errors[stage] += engine.take_error()
         self._progress = self._capture(
@@ -72,14 +80,14 @@ class Growth:
     def result(self) -> Compass:
         """The trained compass, once `fraction` has reached 1."""
         initial, now = self._initial, self._progress
-        w_rec, w_hr = np.split(np.array(now.snapshots, float), 2, axis=2)
+        # A fixed weight keeps its value exactly, which single precision would not.
+        w_rec, w_hr = np.split(np.where(self._plastic, now.snapshots, initial.weights), 2, axis=2)
         age = initial.age + self._marks * self._engine.step
         error = now.errors / [end - start for start, end in pairwise(self._marks)]
-        compass = Compass(
-            w_rec[-1],
-            w_hr[-1],
-            initial.parameters,
-            w_hd=initial.w_hd,
+        compass = dataclasses.replace(
+            initial,
+            w_rec=w_rec[-1],
+            w_hr=w_hr[-1],
             seed=self._seed,
             age=age[-1],
             development=Development(*map(read_only, (age, w_rec, w_hr, error))),
@@ -92,7 +100,7 @@ class Growth:
         return compass
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        _archive.write(path, **vars(self._progress))
+        _archive.write(path, 1, **vars(self._progress))
 
     def resume(self, path: str | os.PathLike[str]) -> None:
         """Continue from what :meth:`save` wrote for the same run."""

@@ -1,14 +1,16 @@
 """Input noise for the kernel: drawn for each Euler step, or as its effect over a longer one."""
 
 import math
-from functools import cache
-from typing import Any
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from numpy.typing import NDArray
 
+from smallcircuits._checks import Array
 from smallcircuits._gaussian import TABLE, quantiles, tabled
+from smallcircuits.fly._activation import VOLTAGES, Table
+from smallcircuits.fly._equations import rate as usual_rate
 from smallcircuits.fly._kernel import LANES, Blur
 from smallcircuits.fly._parameters import Parameters
 
@@ -18,15 +20,12 @@ def is_blurred(p: Parameters) -> bool:
     return p.noise > 0 and p.stride > 1
 
 
-def blurs(p: Parameters) -> dict[str, Any]:
-    """The kernel's coefficients for the noise that passes through the activation function."""
-    if not is_blurred(p):
-        return dict.fromkeys(("hd_blur", "hr_blur"), _blur(0, 0, 1))
+def blurs(p: Parameters) -> tuple[Blur, Blur]:
+    """The kernel's coefficients for the noise in the rates of the HD cells and of the HR cells."""
     memory = 1 - p.dt / p.tau_proximal  # The share of V_a's noise that outlives an Euler step.
-    return {
-        "hd_blur": _blur(p.slope * p.proximal_noise, memory, p.stride),
-        "hr_blur": _blur(p.slope * p.noise, 0, p.stride),
-    }
+    if not is_blurred(p):
+        return _blur(0, 0, 1), _blur(0, 0, 1)
+    return _blur(p.proximal_noise, memory, p.stride), _blur(p.noise, 0, p.stride)
 
 
 def _blur(spread: float, memory: float, stride: int) -> Blur:
@@ -37,16 +36,30 @@ def _blur(spread: float, memory: float, stride: int) -> Blur:
     correlation c multiplies the variance of a long sum by (1 + c) / (1 − c).
     """
     odd, even = (math.sqrt((1 + c) / (1 - c) / stride) for c in (memory, memory**2))
-    nodes, weights = hermegauss(7)
-    shares = ((1 - even) * weights / weights.sum()).astype(np.float32)
-    return Blur(
-        spread=np.float32(spread),
-        drawn=np.float32((even + odd) / 2),
-        opposite=np.float32((even - odd) / 2),
-        centre=shares[3],
-        shares=tuple(shares[4:]),
-        nodes=tuple((2 * np.cosh(spread * nodes[4:])).astype(np.float32)),
-    )
+    return Blur(*map(np.float32, (spread, (even + odd) / 2, (even - odd) / 2)))
+
+
+def voltages(p: Parameters, rate: Table | None) -> Array:
+    """The rows of the kernel's tables. For the usual curve they span its steep part widely."""
+    return VOLTAGES if rate else p.threshold + VOLTAGES[::4] / p.slope
+
+
+@lru_cache(maxsize=8)
+def tables(p: Parameters, rate: Table | None) -> NDArray[np.float32]:
+    """The kernel's tables, as shares of ``max_rate``. Each row is a value and the rise to the next.
+
+    They hold the rate function, and then for each blur the part of the mean that needs no draw.
+    """
+    if rate is None and not is_blurred(p):
+        return np.zeros((3, 0, 2), np.float32)
+    f, at = rate or partial(usual_rate, parameters=p), voltages(p, rate)
+    nodes, weights = hermegauss(21)
+    curves = [f(at)]
+    for blur in blurs(p):
+        mean = (f(at[:, None] + blur.spread * nodes) * weights).sum(axis=1) / weights.sum()
+        curves.append((1 - blur.drawn - blur.opposite) * mean)
+    shares = np.array(curves) / p.max_rate
+    return np.stack([shares[:, :-1], np.diff(shares)], axis=-1).astype(np.float32)
 
 
 def draw(

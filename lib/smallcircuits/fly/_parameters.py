@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from smallcircuits import _checks
-from smallcircuits._checks import Array
+from smallcircuits._checks import Array, read_only
+from smallcircuits.compasses._turning import FLY_SD, FLY_TAU
 
 MAX_CELLS = 256
 MAX_STRIDE = 64
@@ -43,7 +43,8 @@ class Parameters:
     learning_rate
         η, per millisecond as in the paper.
     max_rate, slope, threshold
-        The activation f(V) = max_rate / (1 + exp(−slope (V − threshold))).
+        The activation f(V) = max_rate / (1 + exp(−slope (V − threshold))), unless the compass
+        has a `rate` of its own.
     g_leak, g_distal, capacitance
         g_L, g_D and C of the proximal compartment. Its time constant is C / (g_L + g_D).
     hd_bias, hr_bias
@@ -91,8 +92,8 @@ class Parameters:
     visual_baseline: float = -1.0
     visual_gain: float = 1.0
     noise: float = 0.0
-    velocity_sd: float = math.radians(225)
-    velocity_tau: float = 0.5
+    velocity_sd: float = FLY_SD
+    velocity_tau: float = FLY_TAU
     dt: float = 0.0005
     kernel_step: float = 0.004
 
@@ -194,9 +195,3 @@ def require_parameters(value: object) -> Parameters:
     if not isinstance(value, Parameters):
         raise ValueError(f"parameters must be a fly.Parameters, got {type(value).__name__}")
     return value
-
-
-def read_only(values: NDArray[Any]) -> NDArray[Any]:
-    """Lock an array that belongs to a frozen object."""
-    values.flags.writeable = False
-    return values

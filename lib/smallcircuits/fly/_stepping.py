@@ -4,9 +4,11 @@ import dataclasses
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from smallcircuits import _steps
 from smallcircuits._checks import Array
+from smallcircuits.fly._activation import Table
 from smallcircuits.fly._parameters import Parameters
 
 MAX_STEPS = 10**11
@@ -25,6 +27,15 @@ class Network(Protocol):
     def w_hd(self) -> Array: ...
     @property
     def parameters(self) -> Parameters: ...
+    @property
+    def alive(self) -> NDArray[np.bool_]: ...
+    @property
+    def rate(self) -> Table | None: ...
+
+
+def _steepest(compass: Network) -> float:
+    p = compass.parameters
+    return p.max_rate * p.slope / 4 if compass.rate is None else compass.rate.steepest
 
 
 def longest_step(compass: Network) -> float:
@@ -35,7 +46,7 @@ def longest_step(compass: Network) -> float:
     """
     p, w_hd = compass.parameters, compass.w_hd
     w_rec, w_hr = np.hsplit(compass.weights, 2)
-    steepest = p.max_rate * p.slope / 4
+    steepest = _steepest(compass)
     filtered = p.attenuation * steepest / (p.tau_s * p.tau_l)
     through_hr = w_hr @ w_hd if w_hd.ndim == 2 else w_hr * w_hd
     direct = (filtered * np.linalg.norm(w_rec, 2)) ** (1 / 2)
@@ -43,7 +54,7 @@ def longest_step(compass: Network) -> float:
     return float(MOST_PHASE / max(direct, indirect, 1e-9))
 
 
-def is_abrupt(p: Parameters, jump: float) -> bool:
+def is_abrupt(compass: Network, p: Parameters, jump: float) -> bool:
     """Whether a sudden change of this size in a proximal input needs a finer step.
 
     A step longer than the proximal time constant overshoots, in proportion to the change. The
@@ -51,7 +62,8 @@ def is_abrupt(p: Parameters, jump: float) -> bool:
     A `kernel_step` of `dt` asks for Euler's own steps, and gets them.
     """
     coarse = p.kernel_step > p.dt and p.stride * p.dt > FINE * p.tau_proximal
-    return coarse and not p.noise and p.slope * jump / (p.g_leak + p.g_distal) > MOST_JUMP
+    slope = 4 * _steepest(compass) / p.max_rate
+    return coarse and not p.noise and slope * jump / (p.g_leak + p.g_distal) > MOST_JUMP
 
 
 def stepped(compass: Network, jump: float = 0.0) -> Parameters:
@@ -68,7 +80,7 @@ def stepped(compass: Network, jump: float = 0.0) -> Parameters:
             f"below {allowed:.2g} s"
         )
     step = min(p.stride * p.dt, allowed)
-    if is_abrupt(p, jump):
+    if is_abrupt(compass, p, jump):
         step = min(step, p.dt / _steps.pieces(p.dt, FINE * p.tau_proximal))
     dt = p.dt if p.noise else _steps.refined(p.dt / _steps.pieces(p.dt, step))
     return dataclasses.replace(p, dt=dt, kernel_step=_steps.refined(step))

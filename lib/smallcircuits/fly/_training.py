@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from smallcircuits import _checks
@@ -17,7 +18,9 @@ from smallcircuits._parallel import cores
 from smallcircuits._progress import bar
 from smallcircuits.fly import _cache
 from smallcircuits.fly._compass import Compass, load, newborn
+from smallcircuits.fly._job import Job
 from smallcircuits.fly._parameters import Parameters, require_parameters
+from smallcircuits.fly._rule import Rule
 from smallcircuits.fly._stepping import require_feasible, stepped
 from smallcircuits.fly._turning import Trajectory
 
@@ -27,14 +30,6 @@ if TYPE_CHECKING:
 CHECKPOINT_INTERVAL = 5.0  # Seconds of wall time.
 
 Report = Callable[[float], None]  # Is told the fraction done. It may raise to stop the run.
-
-
-class _Job(NamedTuple):
-    initial: Compass
-    duration: float
-    seed: int
-    turns: Trajectory | None
-    cache: bool
 
 
 def train(
@@ -47,6 +42,11 @@ def train(
     progress: bool = True,
     velocity: ArrayLike | None = None,
     velocity_step: float = 0.01,
+    silence: ArrayLike | None = None,
+    hr_silence: ArrayLike | None = None,
+    plastic: ArrayLike | None = None,
+    rate: Callable[[float], float] | None = None,
+    rule: Callable[[float, float], float] | None = None,
 ) -> Compass:
     """Raise a compass: let the fly turn in the light while its weights learn.
 
@@ -76,13 +76,29 @@ def train(
     velocity : (time,)
         The turning in rad/s, each sample held for `velocity_step` seconds. It is repeated to
         fill `duration`. By default the fly turns at random, as in :func:`random_turns`.
+    silence, hr_silence : indices, or a mask of shape (N,)
+        HD and HR cells that never fire, in development and after it. By default those of
+        `initial`, or else none.
+    plastic : (N, 2N)
+        True for each of :attr:`Compass.weights` that may change. The rest keep their values.
+    rate
+        Every cell's rate in kHz, as a function of one voltage: for instance
+        ``lambda v: 0.15 * min(max(v / 2, 0.0), 1.0)``. It is read every 1/256 from −64 to 64, and
+        the compass keeps that table, whose straight lines go on beyond its ends. By default that
+        of `initial`, or else the paper's logistic curve.
+    rule
+        The receiving cell's factor in the change of a weight, as a function of two numbers in
+        kHz. The paper's is ``lambda rate, predicted: rate - predicted``. It is compiled, so it
+        may use arithmetic, ``if``, ``min``, ``max``, ``math`` and NumPy, and call functions that
+        do. Like `plastic` it belongs to this run: give it again to train further.
 
     Returns
     -------
     Compass
         With snapshots of its weights and learning error in ``development``.
     """
-    job = _plan(duration, seed, parameters, initial, cache, velocity, velocity_step)
+    changes = silence, hr_silence, plastic, rate, rule
+    job = _plan(duration, seed, parameters, initial, cache, velocity, velocity_step, *changes)
     with bar(round(job.duration), "Training", " fly s", progress) as meter:
         return _run(job, lambda done: meter.update(round(done * job.duration) - meter.n))
 
@@ -139,7 +155,7 @@ def sweep(
                 future.cancel()
 
 
-def _plan_run(run: Mapping[str, Any]) -> _Job:
+def _plan_run(run: Mapping[str, Any]) -> Job:
     defaults = {name: each.default for name, each in inspect.signature(train).parameters.items()}
     del defaults["progress"]
     if not isinstance(run, Mapping) or not run.keys() <= defaults.keys():
@@ -155,7 +171,12 @@ def _plan(
     cache: bool,
     velocity: ArrayLike | None,
     velocity_step: float,
-) -> _Job:
+    silence: ArrayLike | None,
+    hr_silence: ArrayLike | None,
+    plastic: ArrayLike | None,
+    rate: Callable[[float], float] | None,
+    rule: Callable[[float, float], float] | None,
+) -> Job:
     duration, seed = _checks.positive("duration", duration), _checks.seed(seed)
     turns = None if velocity is None else Trajectory(velocity, velocity_step)
     if initial is None:
@@ -166,21 +187,33 @@ def _plan(
         changes = dataclasses.asdict(require_parameters(parameters))
         del changes["hd_to_hr"], changes["unevenness"]
         initial = initial.replace(**changes)
+    own = {"silence": silence, "hr_silence": hr_silence, "rate": rate}
+    initial = initial.replace(**{name: value for name, value in own.items() if value is not None})
+    mask = None if plastic is None else np.array(plastic)
+    if mask is not None and (mask.dtype != bool or mask.shape != initial.weights.shape):
+        raise ValueError(
+            f"plastic must be True or False for each weight, in the shape {initial.weights.shape}; "
+            f"got {mask.dtype} in the shape {mask.shape}"
+        )
     p = stepped(initial)
     require_feasible(f"a duration of {duration:g} s", duration / (p.stride * p.dt))
-    return _Job(initial, duration, seed, turns, cache)
+    return Job(initial, duration, seed, turns, mask, None if rule is None else Rule(rule), cache)
 
 
-def _run(job: _Job, report: Report = lambda _: None) -> Compass:
-    from smallcircuits.fly._growth import Growth
+def _run(job: Job, report: Report = lambda _: None) -> Compass:
+    def begun() -> "Growth":
+        from smallcircuits.fly._growth import Growth
 
-    growth = Growth(job.initial, job.duration, job.seed, job.turns)
+        return Growth(job)
+
     if not job.cache:
-        return _finish(growth, report, None)
-    path = _cache.entry(job.initial, job.duration, job.seed, job.turns)
-    checkpoint = path.with_suffix(".unfinished")
+        return _finish(begun(), report, None)
+    path = _cache.entry(job)
+    # An entry that is missing or damaged is simply made again. One that exists is whole.
+    with suppress(OSError, ValueError):
+        return load(path)
+    growth, checkpoint = begun(), path.with_suffix(".unfinished")
     with _cache.exclusive(path, lambda: report(0.0)):
-        # An entry that is missing or damaged is simply made again.
         with suppress(OSError, ValueError):
             return load(path)
         with suppress(OSError, ValueError):

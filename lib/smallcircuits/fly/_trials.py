@@ -1,8 +1,6 @@
-"""Trials with frozen weights."""
+"""Whole trials, with the turning read as training reads it: as a line through its samples."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,15 +9,12 @@ from smallcircuits import _checks
 from smallcircuits._checks import Array
 from smallcircuits._parallel import thread_map
 from smallcircuits._progress import bar
+from smallcircuits.compasses._bump import wrap
+from smallcircuits.compasses._turning import continue_turning
+from smallcircuits.fly._driving import Driven
 from smallcircuits.fly._parameters import Parameters, require_moderate
 from smallcircuits.fly._stepping import Network, require_feasible, stepped
-from smallcircuits.fly._turning import continue_turning
 
-if TYPE_CHECKING:
-    from smallcircuits.fly._engine import Engine
-
-SETTLING = 0.5  # Seconds of light at rest that put the bump in place before a trial.
-TRACKING = 0.02  # Seconds between looks at the bump, so that no turn of the ring goes uncounted.
 BATCH = 16
 MAX_RATES = 50_000_000
 
@@ -53,10 +48,6 @@ class Run:
         return wrap(self.heading - self.true_heading)
 
 
-def wrap(angle: Array) -> Array:
-    return (angle + np.pi) % (2 * np.pi) - np.pi
-
-
 def simulate(
     compass: Network,
     time: ArrayLike,
@@ -79,19 +70,18 @@ def simulate(
             f"time has {len(time):,} samples; with {p.n_cells} cells the limit is "
             f"{MAX_RATES // (2 * p.n_cells):,}"
         )
-    rng = np.random.default_rng(_checks.seed(seed))
     position = (time - time[0]) / (p.stride * p.dt)
     require_feasible("time", position[-1])
 
-    engine = settled(compass, p, np.array([heading]), rng)
-    rates = engine.rates
-    estimate = heading + wrap(decode(p, rates) - heading)
+    state = Driven(compass, heading, seed, False)
+    if cues is None:
+        state._require_followable(velocity[lit > 0])
     # A row holds the rates, the estimate and the true heading at one step of the kernel.
-    last = np.concatenate([rates[0], estimate, [heading]])
+    last = np.r_[state.rates, state.hr_rates, state.heading, heading]
     samples = np.tile(last, (len(time), 1))
     steps = int(np.ceil(position[-1]))
     with bar(steps, "Simulating", "step") as progress:
-        for start, count in _chunks(steps, engine.chunk):
+        for start, count in state._chunks(steps):
             grid = np.arange(start, start + count + 1)
             turning, turned = _resample(position, velocity, start, count, p)
             true = last[-1] + turned
@@ -99,15 +89,11 @@ def simulate(
             seen = heading + p.visual_gain * (true - heading) if cues is None else cues[held]
 
             wanted = slice(*np.searchsorted(position, grid[[0, -1]], side="right"))
-            looks = grid[:: max(1, int(TRACKING / engine.step))]
-            around = [np.floor(position[wanted]), np.ceil(position[wanted]), looks, grid[-1:]]
+            around = [np.floor(position[wanted]), np.ceil(position[wanted]), grid[[0, -1]]]
             kept = np.unique(np.concatenate(around)).astype(int)
             record = kept[1:] - start - 1
-            rates = engine.advance(turning[None], seen, lit[held], rng, record)[0]
-
-            rows = np.column_stack([rates, decode(p, rates), true[record]])
-            rows = np.vstack([last, rows])
-            rows[:, -2] = np.unwrap(rows[:, -2])
+            rates, estimate = state._go(turning[None], record, seen, lit[held])
+            rows = np.vstack([last, np.column_stack([rates[0], estimate[0], true[record]])])
             samples[wanted] = _interpolate(position[wanted], kept, rows)
             last = rows[-1]
             progress.update(count)
@@ -134,16 +120,19 @@ def dark_errors(
         rng = np.random.default_rng([seed, first])
         heading = rng.uniform(-np.pi, np.pi, size)
         velocity = rng.normal(0, p.velocity_sd, (size, 1))
-        engine = settled(compass, p, heading, rng)
+        state = Driven._drawing_from(compass, heading, rng)
+        engine = state._engine
         errors = np.empty((size, len(ends)))
-        for start, count in _chunks(ends[-1], engine.chunk):
-            velocity = continue_turning(velocity[:, -1], count, step, p, rng)
+        for start, count in state._chunks(ends[-1]):
+            velocity = continue_turning(
+                velocity[:, -1], count, step, p.velocity_sd, p.velocity_tau, rng
+            )
             clipped = velocity.clip(-max_speed, max_speed)
             true = heading[:, None] + engine.turned(clipped)
             wanted = (ends > start) & (ends <= start + count)
             record = ends[wanted] - start - 1
             rates = engine.advance(clipped[:, 1:], 0, False, rng, record)
-            errors[:, wanted] = wrap(decode(p, rates) - true[:, record])
+            errors[:, wanted] = wrap(state._decode(rates) - true[:, record])
             heading = true[:, -1]
         return errors[:, order]
 
@@ -167,25 +156,6 @@ def _resample(
     fine = np.interp(start + np.arange(1, (count + 1) * m) / m, position, velocity)
     triangle = np.convolve(np.ones(m), np.ones(m)) / m**2
     return np.convolve(fine, triangle, "valid")[::m], p.dt * np.cumsum(fine)[m - 1 :: m]
-
-
-def settled(compass: Network, p: Parameters, headings: Array, rng: np.random.Generator) -> "Engine":
-    """One network for each of `headings`, with its bump there."""
-    from smallcircuits.fly._engine import Engine
-
-    engine = Engine(compass.weights, compass.w_hd, p, len(headings))
-    for _, count in _chunks(max(1, round(SETTLING / engine.step)), engine.chunk):
-        engine.advance(np.zeros((len(headings), count)), headings[:, None], True, rng)
-    return engine
-
-
-def decode(p: Parameters, rates: NDArray[np.float32]) -> Array:
-    """The direction of the population vector of the HD rates."""
-    return np.angle((rates[..., : p.n_cells] * np.exp(1j * p.directions)).sum(axis=-1))
-
-
-def _chunks(steps: int, size: int) -> Iterator[tuple[int, int]]:
-    return ((start, min(size, steps - start)) for start in range(0, steps, size))
 
 
 def _interpolate(wanted: Array, known: NDArray[np.int_], rows: Array) -> Array:

@@ -4,9 +4,9 @@ import numpy as np
 
 from smallcircuits import _checks
 from smallcircuits._checks import Array
+from smallcircuits.compasses._bump import wrap
 from smallcircuits.fly._compass import Compass
 from smallcircuits.fly._parameters import Parameters, require_parameters
-from smallcircuits.fly._trials import wrap
 
 
 def perturbed(compass: Compass, share: float = 0.25, seed: _checks.Seed = 0) -> Compass:

@@ -57,6 +57,7 @@ def simulate_imaging(
     heading: ArrayLike,
     rates: ArrayLike,
     *,
+    angles: ArrayLike | None = None,
     rois: int = 16,
     frame_rate: float = 11.0,
     decay: float = 0.2,
@@ -78,8 +79,9 @@ def simulate_imaging(
     heading : array, shape (time,)
         The animal's heading, in radians.
     rates : array, shape (time, neuron)
-        Firing rates, zero or more, in any unit. Neuron :math:`j` of :math:`N` lies at
-        :math:`\theta_j = 2 \pi j / N`.
+        Firing rates, zero or more, in any unit.
+    angles : array, shape (neuron,)
+        Where each neuron lies, :math:`\theta_j`, in radians. Evenly spaced if left out.
     rois : int
     frame_rate : float
         In Hz. The defaults for both are those of Turner-Evans et al. (2017).
@@ -110,7 +112,10 @@ def simulate_imaging(
     calcium = low_pass(rates.T, decay, float(steps.mean()))
     calcium = np.column_stack([np.interp(frames, time, trace) for trace in calcium])
     neurons = rates.shape[1]
-    offset = 2 * np.pi * (np.arange(rois) / rois - np.arange(neurons)[:, None] / neurons)
+    places = 2 * np.pi * np.arange(neurons) / neurons if angles is None else angles
+    offset = (
+        2 * np.pi * np.arange(rois) / rois - _checks.array("angles", places, (neurons,))[:, None]
+    )
     light = calcium @ np.exp(ARBOR_CONCENTRATION * np.cos(offset))
     light /= light.max(axis=1).mean()
     fluorescence = rng.uniform(0.8, 1.2, rois) * (1 + light + rng.normal(0, noise, light.shape))

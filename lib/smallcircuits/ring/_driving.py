@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 from .. import _checks, _progress
 from .._checks import Array
 from .._gaussian import tabled
-from .._inputs import Sampler
+from .._inputs import Sampler, sampler
 from .._steps import pieces
-from ._equation import NOISE_INTERVAL, RATES, Equation
+from ..compasses._bump import NoBump
+from ..compasses._contract import NOISE_INTERVAL, require_possible
+from ._equation import RATES, Equation
 
-FASTEST_TURN = 100.0  # rad/s; one radian between the records from which the heading is unwrapped.
 MOST_WORK = 1e12  # Neurons × steps × trials: tens of minutes.
 BATCH = 64  # Trials that the processor runs side by side at about the cost of one.
 
@@ -75,7 +76,7 @@ class State:
     def heading(self) -> Any:
         """The direction of the needle in rad, unwrapped: a number, or (animal,)."""
         if self._length.min() <= 1e-9:
-            raise ValueError(f"there is no bump, and so no heading, at t = {self.time:.3g} s")
+            raise NoBump(f"there is no bump, and so no heading, at t = {self.time:.3g} s")
         return float(self._heading[0]) if self._single else self._heading.copy()
 
     @property
@@ -91,9 +92,11 @@ class State:
 
     def copy(self) -> "State":
         """A separate state that has the same future, noise included, given the same inputs."""
-        other = copy.copy(self)
-        other._rng = copy.deepcopy(self._rng)
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _rng=copy.deepcopy(self._rng))
         return other
+
+    __copy__ = copy
 
     def advance(
         self,
@@ -135,6 +138,16 @@ class State:
                 for _ in self._run(span, records, inputs):
                     pass
 
+    def follow(self, velocity: Array, step: float) -> tuple[Array, Array]:
+        """The heading and rates after each of the (time, animal) velocities, held for `step`."""
+        turns = _checks.array("velocity", velocity, (None, self._h.shape[1]))
+        duration, stride = _checks.positive("step", step) * len(turns), pieces(step, NOISE_INTERVAL)
+        inputs = Inputs(sampler("velocity", turns, step, duration, turns.shape[1:]))
+        check_work(self._equation, duration, self._step, turns.shape[1])
+        blocks = self._run(duration, stride * len(turns), inputs, quiet=True)
+        h, heading, _ = (np.concatenate(x)[stride - 1 :: stride] for x in zip(*blocks, strict=True))
+        return heading, RATES[self._equation.rate][0](h.transpose(0, 2, 1))
+
     def _run(
         self, duration: float, records: int, inputs: Inputs, quiet: bool = False
     ) -> Iterator[tuple[Array, Array, Array]]:
@@ -153,7 +166,11 @@ class State:
         for first in firsts:
             last = min(first + block, records)
             times = (np.arange(first * steps, last * steps) + 0.5) * step
-            states = self._integrate(times, last - first, step, inputs)
+            turning = inputs.velocity(times)
+            # A needle that could turn far between records is followed at every step.
+            swift = self._equation.fastest_bump(np.abs(turning).max()) * step * steps > 2
+            looks = steps if swift else 1
+            states = self._integrate(times, turning, looks * (last - first), step, inputs)
             pointer = self._equation.pointer
             with np.errstate(over="ignore", invalid="ignore"):
                 x, y = pointer.real @ states, pointer.imag @ states
@@ -167,18 +184,20 @@ class State:
             heading = raw + 2 * np.pi * laps.round().cumsum(axis=0)
             self._h, self._heading, self._length = states[-1], heading[-1], length[-1]
             self._alive, self.time = inputs.alive, begun + duration * last / records
-            yield states, heading, length
+            yield (
+                states[looks - 1 :: looks],
+                heading[looks - 1 :: looks],
+                length[looks - 1 :: looks],
+            )
 
-    def _integrate(self, times: Array, records: int, step: float, inputs: Inputs) -> Array:
+    def _integrate(
+        self, times: Array, turning: Array, records: int, step: float, inputs: Inputs
+    ) -> Array:
+        from .._compiled import COMPILED
         from ._kernel import advance_any, advance_cosine
 
-        e, turning = self._equation, inputs.velocity(times)
-        fastest = np.abs(turning).max()
-        if fastest > FASTEST_TURN:
-            raise ValueError(
-                f"velocity must be within ±{FASTEST_TURN:g} rad/s, got a speed of "
-                f"{fastest:g}: is it in degrees?"
-            )
+        e, fastest = self._equation, np.abs(turning).max()
+        require_possible(turning)
         if not e.cosine and fastest and not e.rotation.any():
             raise ValueError("this network was given no rotation, so it cannot follow a turn")
         if not e.cosine and step * fastest * np.abs(e.rotation).sum(axis=1).max() > e.tau / 2:
@@ -190,6 +209,10 @@ class State:
         noise = self._noise_until(position, position + len(times) * pace)
         turning = np.ascontiguousarray(turning).reshape(records, len(times) // records, -1)
         shared = (step / e.tau, turning, noise, position - self._first, pace)
+        if not COMPILED:
+            extra = inputs.stimulus(times).transpose(0, 2, 1) if inputs.stimulus else None
+            alive = None if inputs.alive is None else inputs.alive.T
+            return self._in_numpy(extra, alive, *shared)
         if e.cosine and inputs.stimulus is None and inputs.alive is None:
             ring = (np.cos(e.angles), np.sin(e.angles), *e.cosine, e.cosine[0] * e.tau, e.drive[0])
             return np.asarray(advance_cosine(self._h, ring, *shared))
@@ -203,8 +226,43 @@ class State:
         )
         return np.asarray(advance_any(self._h, network, *shared))
 
+    def _in_numpy(
+        self,
+        stimulus: Array | None,
+        alive: Array | None,
+        ratio: float,
+        turning: Array,
+        noise: Array,
+        position: float,
+        pace: float,
+    ) -> Array:
+        """The steps of the kernels, on whole arrays, for where there is no compiler."""
+        change, h, states, count = self._equation.change, self._h, [], 0
+        velocities = turning if turning.any() else np.full(turning.shape[:2], None)
+
+        def extra(stage: int) -> Any:
+            given = None if stimulus is None else stimulus[min(count, len(stimulus) - 1)]
+            if not self._noise:
+                return given
+            now = position + (count + stage) * pace
+            k = max(0, min(int(now), len(noise) - 2))
+            kick = noise[k] + (now - k) * (noise[k + 1] - noise[k])
+            return kick if given is None else given + kick
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            for record in velocities:
+                for velocity in record:
+                    first = change(h, velocity, extra(0), alive)
+                    h = h + ratio / 2 * (
+                        first + change(h + ratio * first, velocity, extra(1), alive)
+                    )
+                    count += 1
+                states.append(h)
+        return np.array(states)
+
     def _noise_until(self, begin: float, end: float) -> Array:
         """The samples that span these positions, drawn in order and each only once."""
+        from .._compiled import COMPILED
         from ._kernel import gaussian
 
         first = int(begin + 1e-6)
@@ -217,7 +275,9 @@ class State:
             fresh[...] = 0
         elif self._from_table:
             np.multiply(tabled(self._rng, *fresh.shape), self._noise, out=fresh)
-        else:
+        elif COMPILED:
             gaussian(self._rng, self._noise, fresh.reshape(-1))
+        else:
+            fresh[...] = self._rng.normal(0, self._noise, fresh.shape)
         self._samples, self._first = samples, first
         return samples

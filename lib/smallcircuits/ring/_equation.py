@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +11,8 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._checks import Array
 from .._steps import pieces, refined
+from ..compasses._contract import NOISE_INTERVAL
 
-NOISE_INTERVAL = 0.01  # Seconds between independent samples of the noise.
 SHORTEST_STEP = 1e-6
 
 # Each rate function and its slope, in the order in which the kernel numbers them.
@@ -35,6 +37,30 @@ class Equation:
     pointer: NDArray[np.complex128]  # The needle X + iY is activity @ pointer.
     stiffness: float  # No mode of any set of active neurons is faster than (1 + stiffness) / τ.
     cosine: tuple[float, float] | None = None  # J_E and J_I, if the weights are a Ring's.
+
+    def change(self, h: Array, velocity: Any = None, extra: Any = None, alive: Any = None) -> Array:
+        """τ dh/dt for (neuron, trial) activities, with `extra` added to the drive."""
+        rates = RATES[self.rate][0](h)
+        if alive is not None:
+            rates = rates * alive
+        total: Array = self.weights @ rates + self.drive[:, None] - h
+        if velocity is not None:
+            total += velocity * (self.rotation @ rates)
+        return total if extra is None else total + extra
+
+    def fastest_bump(self, velocity: float) -> float:
+        """A bound on the speed of the needle, in rad/s, at this speed of turning."""
+        if self.cosine:
+            return velocity
+        return (velocity * self._turning + self._lopsided) / self.tau
+
+    @cached_property
+    def _turning(self) -> float:
+        return float(np.abs(self.rotation).sum(axis=1).max())
+
+    @cached_property
+    def _lopsided(self) -> float:
+        return float(np.abs(self.weights - self.weights.T).sum(axis=1).max() / 2)
 
     def stable_step(self, longest: float = NOISE_INTERVAL) -> float:
         """The longest whole fraction of the noise interval that is safe and at most `longest`.
@@ -62,13 +88,3 @@ class Equation:
                 f"integrated stably, got {step:g}"
             )
         return step
-
-
-def pointer_for(angles: Array) -> NDArray[np.complex128]:
-    """What reads X + iY from the least-squares fit of h̄ + X cos θ + Y sin θ to the activity."""
-    design = np.array([np.ones_like(angles), np.cos(angles), np.sin(angles)])
-    gram = design @ design.T
-    if np.linalg.det(gram / len(angles)) < 1e-12:
-        raise ValueError("angles must hold three different headings or more, in radians")
-    _, x, y = np.linalg.solve(gram, design)
-    return np.asarray(x + 1j * y)

@@ -11,13 +11,16 @@ from numpy.typing import ArrayLike
 from .. import _checks, _progress
 from .._checks import Array
 from .._steps import pieces, refined
+from ..compasses._bump import evenly
+from ..compasses._contract import require_possible
 from . import _theory
-from ._driving import FASTEST_TURN, MOST_WORK
+from ._driving import MOST_WORK
 from ._network import Network
 
 TAU, STEP, HEIGHT = 0.1, 0.01, 0.3  # The time constant, the longest step and the teacher's peak.
 VISION, LEARNING_RATE, GAIN_RATE = 0.05, 600.0, 30.0
 MOST_RECORDS = 25_000_000
+AGREEMENT = 0.01  # Between lives at different steps, where the settings make that doubtful.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,7 @@ class Life:
             raise ValueError(
                 f"index must pick one moment of one ring from the shape {self.excitation.shape}"
             )
-        angles = _theory.preferred_angles(self.n_neurons)
+        angles = evenly(self.n_neurons)
         difference = angles[:, None] - angles
         weights = self.inhibition[index] + self.excitation[index] * np.cos(difference)
         rotation = self.gain[index] * np.sin(difference)
@@ -61,11 +64,7 @@ def _samples(name: str, velocity: ArrayLike, count: int | None = None) -> Array:
     samples = _checks.array(name, velocity, (count,))
     if samples.size == 0:
         raise ValueError(f"{name} must hold at least one sample")
-    if np.abs(samples).max() > FASTEST_TURN:
-        raise ValueError(
-            f"{name} must be within ±{FASTEST_TURN:g} rad/s, got a speed of "
-            f"{np.abs(samples).max():g}: is it in degrees?"
-        )
+    require_possible(samples, name=name)
     return samples
 
 
@@ -91,7 +90,7 @@ def _batch(**given: ArrayLike) -> tuple[tuple[int, ...], dict[str, Array]]:
 
 def _teacher(size: int, each: dict[str, Array]) -> Array:
     """The blend of dendrite and vision, as the kernels take it."""
-    edge, offset = np.cos(each["half_width"]), _theory.preferred_angles(size)[:, None]
+    edge, offset = np.cos(each["half_width"]), evenly(size)[:, None]
     height, offset = each["vision"] * HEIGHT / (1 - edge), offset - each["heading"]
     parts = 1 - each["vision"], -height * edge, height * np.cos(offset), height * np.sin(offset)
     return np.array(np.broadcast_arrays(*parts))
@@ -109,18 +108,39 @@ def _blocks(
 
 
 def _stably(
-    live: Callable[[int], Array | None], held: float, step: float | None, work: float
+    live: Callable[[int], Array | None],
+    held: float,
+    step: float | None,
+    work: float,
+    outcome: Callable[[Array], Array] | None,
 ) -> Array:
-    """`live(steps in a sample)`, which is None if unstable. A default step is halved if need be."""
+    """`live(steps in a sample)`, which is None if unstable. A default step is halved if need be.
+
+    With an `outcome`, (number, ring), it is halved until three lives in a row agree in that.
+    """
     longest = refined(STEP) if step is None else _checks.positive("step", step)
     if longest > STEP:
         raise ValueError(f"step must be at most {STEP:g} s, got {longest:g}")
-    for finer in (1, 2, 4, 8) if step is None else (1,):
-        parts = finer * pieces(held, longest)
+    lives: list[Array] = []
+    for halvings in range(1 if step else 7 if outcome else 4):
+        parts = 2**halvings * pieces(held, longest)
         if work * parts > MOST_WORK or parts > 100_000:
             raise ValueError("this would take hours: give a shorter life or fewer rings")
-        if (result := live(parts)) is not None:
+        if (result := live(parts)) is None:
+            lives = []
+        elif step or outcome is None:
             return result
+        else:
+            lives = [*lives[-2:], result]
+            ends = [outcome(each) for each in lives]
+            gaps = np.ptp(ends, axis=0).max(axis=0)
+            if len(ends) == 3 and np.all(gaps <= AGREEMENT * np.abs(ends[-1]).max(axis=0)):
+                return lives[0]
+    if lives:
+        raise ValueError(
+            f"this life does not converge: even at {held / parts:g} s its outcome depends on the "
+            "step. Give a weaker inhibition, or lower learning rates"
+        )
     raise ValueError(
         f"a step of {held / parts:g} s is too long for the weights that this ring reached, or its "
         "learning ran away: give a shorter step, or a lower learning_rate"
@@ -185,7 +205,9 @@ def learn(
     interval
         The time between records in s, rounded to whole samples. The last is at the end.
     step
-        The longest step. The default of 10 ms is halved if the weights grow too stiff for it.
+        The longest step. The default of 10 ms is halved if the weights grow too stiff for it. With
+        an `inhibition` below −30, or learning over five times as fast as by default, it is halved
+        until three lives in a row agree to 1%, and a life that does not converge is refused.
     """
     from ._learning_kernel import shared_rule
 
@@ -208,7 +230,7 @@ def learn(
     if rings * len(felt) / every > MOST_RECORDS:
         raise ValueError(f"this life has too many records: give an interval above {interval:g} s")
     rates = np.array([each["learning_rate"], each["gain_rate"], each["slowing"] ** 2])
-    angles = _theory.preferred_angles(size)
+    angles = evenly(size)
     fixed = np.array([np.cos(angles), np.sin(angles)]), _teacher(size, each), rates
 
     def live(parts: int) -> Array | None:
@@ -228,7 +250,14 @@ def learn(
         unstable = held / parts / TAU * (1 - history[:, 1] * history[:, 3] / size) > 2
         return None if np.any(unstable.mean(axis=0) > 0.05) else history
 
-    history = _stably(live, held, step, size * max(rings, 8) * len(felt))
+    def late(history: Array) -> Array:
+        """Ring by ring for J_E and for J_I, each of which must agree by itself."""
+        return np.asarray(history[-max(1, len(history) // 5) :, :2].mean(axis=0).reshape(1, -1))
+
+    haste = np.maximum(each["learning_rate"] / LEARNING_RATE, each["gain_rate"] / GAIN_RATE)
+    doubtful = np.any((haste * each["vision"] / VISION > 5) | (each["inhibition"] < -30))
+    work = size * max(rings, 8) * len(felt)
+    history = _stably(live, held, step, work, late if doubtful else None)
     time = held * np.minimum(every * np.arange(len(history)), len(felt))
     found = history[:, :3].reshape(-1, 3, *shape)
     return Life(time, found[:, 0], found[:, 1], found[:, 2], size)
@@ -282,4 +311,10 @@ def learn_synapses(
                 return None
         return now.transpose(2, 0, 1).reshape(*shape, size, size)
 
-    return _stably(live, held, step, size**2 * max(rings, 8) * len(scene))
+    def flat(adults: Array) -> Array:
+        return adults.reshape(rings, -1).T
+
+    stiff = np.abs(born).sum(axis=-1).max() > 30
+    doubtful = stiff or np.any(each["learning_rate"] * each["vision"] > 25)
+    work = size**2 * max(rings, 8) * len(scene)
+    return _stably(live, held, step, work, flat if doubtful else None)

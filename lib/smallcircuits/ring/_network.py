@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from .._inputs import Input, sampler
+from ..compasses._bump import checked_angles, evenly, pointer_for
+from ..compasses._contract import NOISE_INTERVAL
 from . import _resting, _simulation, _theory
 from ._driving import Inputs, State
-from ._equation import NOISE_INTERVAL, RATES, Equation, pointer_for
+from ._equation import RATES, Equation
 from ._resting import FixedPoints
 from ._simulation import Run, Spread
 
@@ -66,12 +68,7 @@ class Network:
         drive = _checks.array("drive", drive)
         if drive.shape not in ((), (size,)):
             raise ValueError(f"drive must be a number or have shape ({size},), got {drive.shape}")
-        if angles is None:
-            angles = _theory.preferred_angles(size)
-        angles = _checks.array("angles", angles, (size,))
-        if np.abs(angles).max() > 4 * np.pi:
-            raise ValueError(f"angles reach {np.abs(angles).max():g}: they look like degrees")
-        pointer_for(angles)
+        angles = checked_angles(evenly(size) if angles is None else angles, size)
         turning = np.zeros_like(weights) if rotation is None else rotation
         vars(self).update(
             n_neurons=size,
@@ -112,6 +109,11 @@ class Network:
     def longest_step(self) -> float:
         """The longest stable step, in s. It is accurate for slow motion along the ring."""
         return self._equation().step(None, math.inf, math.inf)
+
+    @property
+    def coarse_step(self) -> float:
+        """The step of a film, in s: five default ones, if that is stable."""
+        return min(5 * self.step, self.longest_step)
 
     def _equation(self) -> Equation:
         size = self.n_neurons

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
+from ..compasses._bump import NoBump, fading
 from ._equation import RATES, Equation
 
 EVERY_SET_UP_TO = 10  # Neurons, for which every set of active ones is tried.
@@ -42,24 +43,26 @@ class FixedPoints:
 
 def held_bump(equation: Equation, heading: Array) -> Array:
     """The activity after up to 100 τ in which the needle may change only its length."""
-    e, rate = equation, RATES[equation.rate][0]
+    e, lengths = equation, []
     pace = e.step(None, 1, math.inf) / e.tau
     offset = e.angles - heading.reshape(-1, 1)
     sideways, across = np.sin(offset), (e.pointer * np.exp(-1j * heading.reshape(-1, 1))).imag
     h = 0.1 * (np.abs(e.drive).max() or 1) * np.cos(offset)
     with np.errstate(over="ignore", invalid="ignore"):
-        for _ in range(math.ceil(100 / pace / 50)):
+        for _ in range(max(5, math.ceil(100 / pace / 50))):
             for _ in range(50):
-                slope = rate(h) @ e.weights.T + e.drive - h
+                slope = e.change(h.T).T
                 slope -= sideways * (slope * across).sum(axis=1, keepdims=True)
                 h += pace * slope
             size = np.abs(h).max()
+            lengths.append(np.abs(h @ e.pointer))
             if not size < 1e9 or np.abs(slope).max() < 1e-12 * size:
                 break
     if not size < 1e9:
         raise ValueError("these weights let the activity run away: they need more inhibition")
-    if (h @ e.pointer * np.exp(-1j * heading.ravel())).real.min() <= 1e-4 * size:
-        raise ValueError(
+    dying = len(lengths) > 3 and fading(np.array(lengths[-4:]), 1e-6).any()
+    if dying or (h @ e.pointer * np.exp(-1j * heading.ravel())).real.min() <= 1e-4 * size:
+        raise NoBump(
             "these weights hold no bump: the activity spreads evenly, and has no heading. Make "
             "the excitation between neighbours stronger, and check the angles"
         )

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Array, read_only
+from ..compasses._bump import evenly, pointer_for
+from ..compasses._contract import NOISE_INTERVAL
 from . import _theory
-from ._equation import NOISE_INTERVAL, Equation, pointer_for
+from ._equation import Equation
 from ._network import Network
 from ._theory import Mistuning
 
@@ -86,19 +88,19 @@ class Ring(Network):
     @property
     def angles(self) -> Array:
         r"""The preferred headings :math:`\theta_j`, shape (neuron,), in rad."""
-        return _theory.preferred_angles(self.n_neurons)
+        return read_only(evenly(self.n_neurons))
 
     @property
     def weights(self) -> Array:
         r"""The weights at rest, :math:`[J_I + J_E\cos(\theta_j - \theta_k)]/N`: (post, pre)."""
         difference = self.angles[:, None] - self.angles
-        return (self.inhibition + self.excitation * np.cos(difference)) / self.n_neurons
+        return read_only((self.inhibition + self.excitation * np.cos(difference)) / self.n_neurons)
 
     @property
     def rotation(self) -> Array:
         r"""What each rad/s adds to the weights, so that :math:`v_\text{in} = \omega J_E \tau`."""
         difference = self.angles[:, None] - self.angles
-        return self.excitation * self.tau * np.sin(difference) / self.n_neurons
+        return read_only(self.excitation * self.tau * np.sin(difference) / self.n_neurons)
 
     @property
     def stable_heading(self) -> float:

@@ -11,8 +11,10 @@ from .. import _checks, _progress
 from .._checks import Array
 from .._parallel import thread_map
 from .._steps import pieces
+from ..compasses._bump import NoBump
+from ..compasses._contract import NOISE_INTERVAL
 from ._driving import BATCH, Inputs, State, check_work
-from ._equation import NOISE_INTERVAL, RATES, Equation
+from ._equation import RATES, Equation
 
 MOST_VALUES = 100_000_000  # In one run's activity: 800 MB.
 
@@ -93,7 +95,7 @@ def simulate(state: State, duration: float, interval: float, inputs: Inputs) -> 
     present = _present(length).all(axis=1)
     if not present.all():
         lost = present.argmin() * duration / records
-        raise ValueError(
+        raise NoBump(
             f"there is no bump, and so no heading, at t = {lost:.3g} s: the initial activity is "
             "flat, or the noise or input is too strong for this ring"
         )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
+from ..compasses._bump import evenly
 
 MOST_NEURONS = 1024
 
@@ -26,11 +27,6 @@ def checked_excitation(excitation: object) -> float:
             "spreads evenly round the ring and has no heading"
         )
     return value
-
-
-def preferred_angles(n_neurons: int) -> Array:
-    """The preferred heading of each neuron."""
-    return 2 * np.pi * np.arange(n_neurons, dtype=float) / n_neurons
 
 
 def _odd_gain(n_neurons: int, n_active: Array) -> Array:
@@ -78,7 +74,7 @@ def edge_cosine(cosines: Array, excitation: float) -> Array:
 
 def inhibition_for(n_neurons: int, excitation: float, drive_per_amplitude: float) -> float:
     """The weakest inhibition that keeps the bump's amplitude at or below A, given c/A."""
-    angles = preferred_angles(n_neurons)
+    angles = evenly(n_neurons)
     low, high = 0.0, np.pi / n_neurons  # By symmetry, half a spacing holds every shape of bump.
     for _ in range(6):
         headings = np.linspace(low, high, 65)

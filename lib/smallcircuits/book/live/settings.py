@@ -11,8 +11,8 @@ import numpy as np
 from smallcircuits import _checks, competition, fly, homing, ring
 from smallcircuits.book.style import color
 from smallcircuits.book.text import number
+from smallcircuits.compasses._contract import NOISE_INTERVAL
 from smallcircuits.ring import _learning
-from smallcircuits.ring._equation import NOISE_INTERVAL
 
 _COLORS = dataclasses.asdict(color)
 
