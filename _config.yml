@@ -36,7 +36,7 @@ sphinx:
   recursive_update: true
   config:
     language: en
-    include_patterns: ["chapters/*.md", "chapters/labs/*.md", "chapters/replications/*.md"]
+    include_patterns: ["chapters/*.md", "chapters/workshop/*.md", "chapters/labs/*.md", "chapters/replications/*.md"]
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_reference_style: author_year

@@ -29,6 +29,16 @@ parts:
       - file: chapters/11-real-flies
       - file: chapters/12-tuning
       - file: chapters/13-homing
+  - caption: Workshop
+    chapters:
+      - file: chapters/workshop/start
+      - file: chapters/workshop/simulator
+      - file: chapters/workshop/memory
+      - file: chapters/workshop/compass
+      - file: chapters/workshop/sequence
+      - file: chapters/workshop/learning
+      - file: chapters/workshop/home
+      - file: chapters/workshop/challenges
   - caption: Labs and projects
     chapters:
       - file: chapters/labs/zebrafish

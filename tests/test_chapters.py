@@ -16,6 +16,8 @@ from smallcircuits.book import export
 from smallcircuits.book.export import results
 
 PAGES = {page.stem: page for page in export.pages(Path(__file__).parents[1])}
+# These pages of the workshop have no parameter, and nothing that depends on the seed.
+UNVARYING = {"simulator", "memory", "compass", "sequence", "challenges"}
 
 
 def ends(notebook):
@@ -77,15 +79,19 @@ def what_it_shows(notebook):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_runs_at_the_ends_of_its_ranges(run, name):
     lowest, highest = ends(export.to_notebook(PAGES[name]))
-    low, high = run(name, **lowest), run(name, **highest, seed=1)
-    assert what_it_shows(low) != what_it_shows(high)
+    low = high = run(name, **lowest)
+    if name in UNVARYING:
+        assert not lowest
+    else:
+        high = run(name, **highest, seed=1)
+        assert what_it_shows(low) != what_it_shows(high)
     for done in low, high:
         assert not [words for words in words_shown(done) if re.search(r"\bnan\b", words)]
         assert "wrong" not in results.verdicts(done)
         assert results.verdicts(done).count("blank") == sum(
             "starter" in cell.metadata.get("tags", []) for cell in done.cells
         )
-    if name not in ("welcome", "primer", "experiments", "projects"):
+    if name not in ("welcome", "primer", "experiments", "projects", "challenges"):
         statuses = [{row["status"] for row in results.claims(done)} for done in (low, high)]
         if lowest:
             assert {"not applicable"} in statuses

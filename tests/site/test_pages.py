@@ -31,6 +31,7 @@ LIVE = {
     "10-testing": ["fly"],
     "12-tuning": ["tuning"],
     "13-homing": ["homing"],
+    "workshop/home": ["homing"],
 }
 
 
