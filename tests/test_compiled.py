@@ -61,7 +61,7 @@ def test_an_edit_to_the_flys_equations_is_what_trains(tmp_path):
 BATCHES = """
 import json
 import numpy as np
-from smallcircuits import fly, ring
+from smallcircuits import fly, ring, spiking
 
 rng, results = np.random.default_rng(0), []
 six = ring.Ring(6, 3.0)
@@ -80,6 +80,10 @@ for options in {}, {"noise": 0.3, "n_cells": 70}, {"noise": 0.3, "kernel_step": 
         state = each.start([0.2, 1.0])
         state.advance(0.05, [1.0, -2.0], stimulus=np.ones(n))
         results += [state.rates, state.hr_rates, each.simulate([0, 0.05], 2, light=True).hd]
+lobe, odours = spiking.FitzHughNagumoNetwork(), rng.random((3, 9)) / 5
+results.append(lobe.simulate(odours[0], 8).x[-1])
+results += lobe.spike_times(lambda t: odours[1] * (t > 1), 8)
+results.append(lobe.words(odours, [2, 5, 8]))
 print(json.dumps(np.concatenate([np.ravel(each) for each in results]).tolist()))
 """
 NO_NUMBA = "import sys; sys.modules['numba'] = sys.modules['llvmlite'] = None\n"

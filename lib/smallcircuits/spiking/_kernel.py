@@ -113,3 +113,47 @@ def advance(
                 for variable in range(3):
                     records[trial, record, variable, i] = old[variable, i]
     return records, np.array(spikes).reshape(-1, 2)
+
+
+def advance_together(
+    states: Array,
+    constant: Array,
+    varying: Array,
+    outgoing: Array,
+    constants: tuple[float, ...],
+    begin: float,
+    times: Array,
+    step: float,
+) -> tuple[Array, Array]:
+    """:func:`advance` without Numba: the same steps, with all the trials in one array.
+
+    Each trial keeps its own clock, and in each round tries one step. A step that ran past a
+    crossing is not kept, and is tried again shorter.
+    """
+    trials, slack = len(states), OVERSHOOT * step
+    records, spikes = np.empty((trials, len(times), *states.shape[1:])), [np.empty((0, 2))]
+    old, now = states.transpose(1, 0, 2).copy(), np.full(trials, begin)
+    record, retry = np.zeros(trials, int), np.full(trials, np.inf)
+    while (going := record < len(times)).any():
+        due = record.clip(max=len(times) - 1)
+        x, y, z = old
+        current, left = constant + varying[due], times[due] - now
+        speed = _slope(x, y, z, current, 0.0, constants)[0]
+        fastest = np.maximum((x * x + abs(z)) * constants[0], 2 * abs(speed)).max(axis=1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            h = np.minimum(np.minimum(retry, left), np.minimum(step, 1.5 / fastest))
+            release = (x > 0) @ outgoing
+            new = np.array(_runge_kutta(x, y, z, current, release, constants, h[:, None]))
+            when = np.where((x > 0) != (new[0] > 0), h[:, None] * x / (x - new[0]), np.inf)
+        crossing = when.min(axis=1)
+        kept = h - crossing <= slack
+        retry = np.where(kept, np.inf, crossing + slack / 2)
+        who, cell = np.nonzero(kept[:, None] & (x <= 0) & (new[0] > 0))
+        if len(who):
+            spikes.append(np.column_stack([cell, now[who] + when[who, cell]]))
+        old = np.where(kept[:, None], new, old)
+        there = kept & going & (h == left)
+        now = np.where(there, times[due], now + h * kept)
+        records[there, due[there]] = old[:, there].swapaxes(0, 1)
+        record += there
+    return records, np.concatenate(spikes)
