@@ -92,3 +92,14 @@ def test_turning_is_filtered_as_by_a_plain_loop(count, memory):
     np.testing.assert_allclose(
         _accumulated(kicks, memory), lfilter([1], [1, -memory], kicks), atol=1e-9
     )
+
+
+def test_the_manuals_example_runs_and_gets_home(root):
+    names = {}
+    exec(
+        (root / "docs/compasses.md").read_text("utf-8").split("```")[1].removeprefix("python"),
+        names,
+    )
+    assert [names["gain"], names["finer"]] == pytest.approx([1, 1], abs=0.02)
+    assert names["result"].gain == pytest.approx(1, abs=0.15)
+    assert names["miss"] < 0.1
