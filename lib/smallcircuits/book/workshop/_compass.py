@@ -257,7 +257,7 @@ def learning(file: File) -> Findings:
     for steps in 300, 30_000:
         W, U = taught(steps)
         if not near([W, U], 0, 100):
-            lives = np.array([1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 300])
+            lives = np.array([2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 300])
             sizes = np.log10([np.abs(taught(k)[0]).max() for k in lives])
             curve = (lives, np.where(sizes < 12, sizes, np.nan), "o-", "")
             raise NotYet(
