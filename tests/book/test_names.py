@@ -24,7 +24,7 @@ def test_every_question_has_a_name_of_its_own_and_every_released_one_is_there():
                 assert names or not ast.unparse(call).startswith("book."), f"{page}:{call.lineno}"
                 named += [(page.relative_to(ROOT).with_suffix("").as_posix(), n) for n in names]
     assert len(named) == len(set(named))
-    assert len(contents.released()) == 90
+    assert len(contents.released()) == 91
     assert set(contents.released()) - set(named) == set()
 
 
