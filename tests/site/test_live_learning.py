@@ -62,6 +62,24 @@ def test_a_visitor_sees_the_ring_tune_itself_within_15_seconds(start, stop):
     assert page.evaluate("el.network.excitation") == pytest.approx(4, abs=0.12)
 
 
+def test_the_live_ring_ends_on_the_staircase_says_why_and_is_reset(start):
+    page, values = start("tuning")
+    ends = {
+        70: (12, "optimum 12"),
+        80: (4.25, "pulls it up"),
+        105: (3.2, "between two optima"),
+        125: (2.35, "optimum 2.4"),
+    }
+    for width, (end, words) in ends.items():
+        page.get_by_label("half-width").fill(str(values["widths"].index(width)))
+        page.get_by_role("checkbox").check()
+        page.evaluate("watch(45)")
+        assert page.evaluate("el.network.excitation") == pytest.approx(end, rel=0.1)
+        expect(page.locator(".sc-readout")).to_contain_text(words)
+        page.get_by_role("button", name="Reset").click()
+        expect(page.locator(".sc-readout")).to_contain_text(re.compile(r"3\.00.*no learning\.$"))
+
+
 @pytest.mark.parametrize(("choice", "memory_time"), [(5, None), (0, 10), (10, 50)])
 def test_the_insect_follows_the_library(start, choice, memory_time):
     page, values = start("homing")

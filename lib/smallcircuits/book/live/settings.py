@@ -98,20 +98,20 @@ def for_ring(n_neurons: int, excitation: float, velocity: float, tau: float) -> 
 def for_tuning() -> dict[str, Any]:
     """The constants of chapter 12's ring, and the stops of its sliders.
 
-    Vision is strong and the inhibition starts near its final value, so that learning is quick.
+    Vision, learning and turning are those of the chapter's staircase, so it ends on that.
     """
     start, dt = ring.Ring(6, 3.0, -11.0), _learning.STEP
     return {
         "n": start.n_neurons,
         **{name: getattr(start, name) for name in ("excitation", "inhibition", "tau", "drive")},
         **{"dt": dt, "noise_interval": dt, "height": _learning.HEIGHT},
-        **{"vision": 0.2, "rate": 100.0, "gain_rate": 15.0},
-        "turning": math.radians(35),
-        "speed": 12,
-        "span": 240,
-        "settling": 110,
+        **{"vision": 0.2, "rate": 150.0, "gain_rate": 7.5},
+        "turning": math.radians(9),
+        "speed": 60,
+        "span": 1500,
+        "settling": 500,
         "excitations": (np.arange(25, 61) / 10).tolist(),
-        "widths": list(range(70, 131, 5)),
+        "widths": list(range(60, 131, 5)),
         "optimal": ring.optimal_excitation(start.n_neurons).round(6).tolist(),
         "highest_barrier": 0.5,
         "colors": _COLORS,

@@ -58,16 +58,17 @@ function render({ model, el }) {
   const frozen = () =>
     ring.createModel(settings, { n, excitation: [net.excitation], inhibition: [net.inhibition], step: [dt] }, 0, () => 0);
   const history = [];
-  let [facing, turn, halfWidth, lit, changed] = [0.2, 0, 0, 0, 0];
+  let [facing, turn, halfWidth, lit] = [0.2, 0, 0, 0];
+  let [changed, anchor] = [0, 0]; // When the excitation or its teacher last changed much, and the excitation then.
 
   const start = excitations.indexOf(settings.excitation);
-  stage.slider("mistune to", excitations.length, start, (k) => {
+  const mistune = stage.slider("mistune to", excitations.length, start, (k) => {
     Object.assign(net, { excitation: excitations[k], inhibition: settings.inhibition });
     net.h = frozen().bump(facing);
     history.splice(0, Infinity, { time: (lit = changed = 0), value: net.excitation });
     return excitations[k].toFixed(1);
   });
-  stage.slider("half-width", widths.length, widths.indexOf(90), (k) => {
+  const widen = stage.slider("half-width", widths.length, widths.indexOf(90), (k) => {
     halfWidth = (widths[k] * kit.TURN) / 360;
     changed = lit;
     return `${widths[k]}°`;
@@ -78,6 +79,11 @@ function render({ model, el }) {
     facing = kit.direction(net.h, net.angles) + (0.37 * kit.TURN) / n;
     net.h = frozen().bump(facing);
   });
+  stage.button("Reset", () => {
+    [facing, turn, net.gain, light.checked] = [0.2, 0, 0, false];
+    widen(widths.indexOf(90));
+    mistune(start);
+  });
   left.keys({ l: (down) => down && light.click() });
 
   const count = kit.stepCounter();
@@ -87,7 +93,8 @@ function render({ model, el }) {
         turn += (-turn * dt) / 2 + turning * Math.sqrt(dt) * kit.gaussian();
         facing += turn * dt;
         lit += dt;
-        // Learning slows with time, so that the excitation ends steady.
+        // Learning slows once the excitation stays near one value, so that it ends steady.
+        if (Math.abs(net.excitation / anchor - 1) > 0.1) [changed, anchor] = [lit, net.excitation];
         net.pace = Math.max(0.15, 1 / (1 + ((lit - changed) / settings.settling) ** 4));
       }
       net.step(light.checked ? facing : null, light.checked ? turn : 0, halfWidth);
@@ -129,6 +136,17 @@ function render({ model, el }) {
     return barrier;
   };
 
+  /** Why the ring has settled where it has. */
+  const verdict = () => {
+    if (lit - changed < settings.settling) return "";
+    const error = (value) => Math.abs(Math.log(net.excitation / value));
+    const nearest = optimal.reduce((best, value) => (error(value) < error(best) ? value : best));
+    if (error(nearest) < 0.03) return ` It has settled at the optimum ${nearest}.`;
+    if (error(nearest) > 0.15) return " It has settled between two optima: this half-width suits neither.";
+    const pull = net.excitation > nearest ? "narrow bump pulls it up" : "wide bump pulls it down";
+    return ` It has settled near the optimum ${nearest}, but vision's ${pull} a little.`;
+  };
+
   const draw = () => {
     const heading = kit.direction(net.h, net.angles);
     left.clear();
@@ -142,7 +160,8 @@ function render({ model, el }) {
     drawTrace();
     stage.readout.textContent =
       `excitation ${net.excitation.toFixed(2)} · hills ${drawLandscape(heading).toFixed(2)}% · ` +
-      (light.checked ? `learning, at ${speed} times real speed` : "dark: no learning");
+      (light.checked ? `learning, at ${speed} times real speed.` : "dark: no learning.") +
+      verdict();
   };
   return stage.run(advance, draw);
 }
