@@ -85,14 +85,27 @@ def test_a_prediction_is_answered_by_keyboard_and_printed_with_its_result(site, 
         (0.5, "s", {"Yes": ["1/2", "0,5", "5e-1", ".5 s", "5×10^-1"], "sign": ["−0.5"]}),
         (0.5, "s", {"milliseconds": ["500"], "reciprocal": ["2"], "Count.": ["0.52"]}),
         (0.5, "", {"not a number": ["", "half", "1/0", "1 1", "<b>"], "Too eager.": ["0.7"]}),
-        (0.0693, "s", {"Yes": ["69 ms", "0.1*ln(2)"], "That is an angle": ["69 deg"]}),
-        (0.3218, "rad", {"Yes": ["18.4 deg", "atan(1/3)"], "not a number": ["alert(1)"]}),
+        (
+            0.0693,
+            "s",
+            {"Yes": ["69 ms", "0.1*ln(2)", "tau*ln(2)", "τ ln 2"], "That is an angle": ["69 deg"]},
+        ),
+        (
+            0.3218,
+            "rad",
+            {
+                "Yes": ["18.4 deg", "atan(1/3)", "tan^-1(1/3)", "tan⁻¹(1/3)"],
+                "not a number": ["alert(1)"],
+            },
+        ),
         (math.pi / 4, "rad/s", {"Yes": ["45 deg/s", "45°/s"], "That is a time": ["45 s"]}),
         (0.25, "", {"Yes": ["25%", "1 - 3/4"], "Count.": ["1 1/2"]}),
         (6.928, "", {"Yes": ["4*sqrt(3)", "4√3", "6.9"]}),
         (7, "stops", {"Yes": ["7", "7 stops", "14/2"], "whole number": ["6.9"]}),
-        (-1.5, "", {"Yes": ["1-2.5"]}),
-        (0.00105, "", {"Yes": ["1.05×10⁻³"]}),
+        (-1.5, "", {"Yes": ["1-2.5", "minus 1.5"]}),
+        (0.00105, "", {"Yes": ["1.05×10⁻³", "1.05 E-3", "1.05 e-3", "<0.00105"]}),
+        (0.001, "", {"Yes": ["at most 0.001", "1 - w ≤ 1E-3"]}),
+        (math.e - 2, "", {"Yes": ["e-2", "1e - 2"]}),
         (math.pi / 3, "rad", {"Yes": ["pi/3", "π/3", "1.05"], "in degrees": ["60"]}),
         (1250, "", {"Yes": ["1,250", "1 250"], "times too small": ["1.25"]}),
     ],
@@ -104,7 +117,7 @@ def test_a_notebook_reads_numbers_as_people_type_them(
     monkeypatch.delenv(outputs.SITE_FLAG, raising=False)
     monkeypatch.setattr(outputs, "emit", lambda data, metadata=None: shown.append(data))
     options = {"unit": unit, "slips": {"Too eager.": 0.7}, "whole": unit == "stops"}
-    book.ask_number("How much?", answer, hint="Count.", **options)
+    book.ask_number("With τ = 100 ms, how much?", answer, hint="Count.", **options)
     path = tmp_path / "output.html"
     path.write_text("<meta charset=utf-8>" + shown[0]["text/html"], encoding="utf-8")
     page = visit(path)

@@ -24,11 +24,25 @@ window.smallcircuitsNumbers ??= (() => {
     note.style.display = reading ? "" : "none";
   };
 
+  /** What `typed` may mean, if it names a time constant that the question, or its exercise, gives. */
+  const withTau = (typed, box, unit) => {
+    let exercise = box.closest(".cell")?.previousElementSibling;
+    while (exercise?.matches(".cell")) exercise = exercise.previousElementSibling;
+    const given = [box, exercise?.matches(".exercise") ? exercise : null]
+      .flatMap((part) => [...(part?.querySelectorAll("p:not([data-reply], .sc-read, details *)") ?? [])])
+      .flatMap(({ textContent }) => [...textContent.matchAll(/(?:τ|\\tau)\s*=\s*(\d*\.?\d+)(?:\\\))?\s*(ms|s)\b/g)]);
+    const name = /(?<![a-z])tau(?![a-z])|τ/gi;
+    if (new Set(given.map(([, size, of]) => size + of)).size !== 1 || /τ|time constant/.test(unit)) return [typed];
+    const [, size, of] = given[0];
+    return [`${size} ${of}`, size].map((value) => typed.replace(name, `(${value})`));
+  };
+
   /** Show the reply to what is typed in `box`, and return its name. */
   const mark = (box) => {
     const rules = JSON.parse(box.dataset.rules);
     const typed = box.querySelector("input").value;
-    const { values, kind } = window.smallcircuitsQuantities(typed, rules.unit);
+    const readings = withTau(typed, box, rules.unit).map((text) => window.smallcircuitsQuantities(text, rules.unit));
+    const [values, { kind }] = [readings.flatMap((reading) => reading.values), readings[0]];
     const value = values.find((each) => judge(each, rules) === "right") ?? values[0];
     const reply = values.length ? judge(value, rules) : kind ? "unit" : "unread";
     box.querySelector("[data-reply=unit] span").textContent = kind ? `That is ${kind}.` : "";
@@ -48,5 +62,7 @@ window.smallcircuitsNumbers ??= (() => {
   on("click", ".sc-number button", check);
   on("keydown", ".sc-number input", (box, event) => event.key === "Enter" && check(box));
   on("input", ".sc-number input", (box) => show(box, null));
-  return { mark, show };
+  /** Whether a reply is to a wrong answer, and not just to the way that it was written. */
+  const missed = (reply) => !["right", "unread", "digits"].includes(reply);
+  return { mark, show, missed };
 })();
