@@ -85,3 +85,9 @@ def site(root):
 def firefox():
     program = shutil.which("firefox-esr") or shutil.which("firefox")
     return program or unavailable("no Firefox: install it")
+
+
+@pytest.fixture(scope="session")
+def webkit():
+    command = [shutil.which("xvfb-run"), "--auto-servernum", shutil.which("WebKitWebDriver")]
+    return command if all(command) else unavailable("no WebKit: install webkit2gtk-driver and xvfb")

@@ -46,3 +46,12 @@ def visit(window):
             page.evaluate("Storage.prototype.setItem = () => {}; localStorage.clear?.()")
         page.close()
     assert not problems, "\n".join(sorted(set(problems)))
+
+
+@pytest.fixture(scope="module")
+def tab(browser, site):
+    """One tab for the code of all pages, since Python takes seconds to start."""
+    tab = browser.new_page()
+    tab.goto((site / "chapters" / "references.html").as_uri())
+    yield tab
+    tab.close()

@@ -8,8 +8,10 @@ import ast
 import html
 import json
 import re
+from functools import partial
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from smallcircuits._source import page_files
@@ -19,26 +21,46 @@ from smallcircuits.book.review import page as pages
 from smallcircuits.book.review import running
 from smallcircuits.book.selfchecks import snapshot
 from smallcircuits.book.selfchecks.judging import Judge
-from smallcircuits.book.site.python import runner
+from smallcircuits.book.site import cells as site_cells
+from smallcircuits.book.site.python import runner, supplies
 
 ROOT = Path(__file__).parents[2]
 PAGES = {page.stem: page for page in page_files(ROOT) if "starter]" in page.read_text("utf-8")}
+VERDICTS = "right", "wrong", "blank"
 RUN = """async ([source, names]) => {
     const said = [];
-    const tell = (kind, content) => kind !== "status" && said.push([kind, content]);
+    const tell = (kind, content) =>
+        kind === "clear" ? (said.length = 0) : kind !== "status" && said.push([kind, content]);
     const { outcome, content } = await smallcircuitsPython.run(source, names, tell);
     return outcome === "finished" ? said : [["error", content]];
 }"""
 
 
-def address(page, name):
-    return f"{page.relative_to(ROOT).with_suffix('').as_posix()}/{name}"
+def address(page):
+    return page.relative_to(ROOT).with_suffix("").as_posix()
 
 
-def built(site, page):
-    """The names that the site holds for each starter of `page`."""
-    scripts = (site / "_python" / address(page, "")).glob("*.js")
-    return {s.stem: json.loads(s.read_text("utf-8").split(",", 1)[1][:-2]) for s in scripts}
+def script(site, name):
+    """The value that one of the site's scripts holds."""
+    file = site / "_python" / f"{name}.js"
+    return json.loads(file.read_text("utf-8").split(",", 1)[1][:-2]) if file.exists() else None
+
+
+def recorded(page, file):
+    """The cells as the site would hold them, from a run of the page."""
+    begin = f"from smallcircuits.book import recording\nrecording.start({str(file)!r})"
+    cells = pages.read(page)
+    first = pages.Cell(begin, 1, frozenset())
+    ran = running.run([first, *cells], {}, {outputs.SITE_FLAG: "1"}, page.stem)
+    assert not [fault for fault in ran.errors() if "Unavailable" not in fault.message]
+    if ran.errors():
+        return None
+    shown = [
+        {"cell_type": "code", "source": c.source, "metadata": {"tags": [*c.tags]}, "outputs": o}
+        for c, o in ran.results
+        if c in cells
+    ]
+    return site_cells.describe(nbformat.from_dict({"cells": shown}), file)[0]
 
 
 def solution(later_cells, check, name, judge):
@@ -50,7 +72,7 @@ def solution(later_cells, check, name, judge):
     return f"{judge.source}\n{check}({ast.parse(judge.source).body[0].name})"
 
 
-def try_starters(page, packed, run):
+def try_starters(page, packed, read, run):
     if not packed and "datasets" in page.read_text("utf-8"):
         pytest.skip("the lab's data could not be had")
     cells = pages.read(page)
@@ -59,13 +81,14 @@ def try_starters(page, packed, run):
     def outcome(source, name):
         said = run(source, name)
         assert not [content for kind, content in said if kind == "error"], name
-        return [pair for pair in said if pair[0] != "text"][-1:] or [(None, "")]
+        return [pair for pair in said if pair[0] in VERDICTS][-1:] or [(None, "")]
 
     for k, cell in enumerate(cells):
         if "starter" not in cell.tags:
             continue
         check, name = re.search(r"(\w+)\((my_\w+)\)\s*$", cell.source).groups()
-        judge = snapshot.unpack(packed[name][check]["value"], {}, Judge)
+        entry = next(c["values"][check] for c in packed if check in c["values"])
+        judge = snapshot.unpack(entry.get("packed") or read(entry["file"]), {}, Judge)
 
         ((verdict, said),) = outcome(cell.source, name)
         assert verdict == "blank", said
@@ -84,49 +107,27 @@ def try_starters(page, packed, run):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_in_python(root, name):
+def test_in_python(root, name, tmp_path, monkeypatch):
     """Without a built site the page is run, so that an author need not wait for a build."""
     page, site = PAGES[name], root / "_build" / "html"
-    if (site / "_python").is_dir():
-        packed = built(site, page)
-    else:
-        ran = running.run(pages.read(page), {}, {outputs.SITE_FLAG: "1"}, name)
-        assert not [fault for fault in ran.errors() if "Unavailable" not in fault.message]
-        shown = [o.get("data", {}).get(outputs.MIME, {}) for _, cell in ran.results for o in cell]
-        packed = {o["starter"]["name"]: o["starter"]["names"] for o in shown if "starter" in o}
+    built, python, read = (site / "_python").is_dir(), runner.Runner(), partial(script, site)
+    packed = read(address(page)) if built else recorded(page, tmp_path / "record")
+    monkeypatch.setattr(supplies, "get", lambda n: packed if n == address(page) else read(n))
 
     def run(source, starter):
         said = []
-        runner.run(source, packed[starter], lambda *output: said.append(output))
+        request = {"source": source, "names": f"{address(page)}/{starter}"}
+        python.answer(request, lambda *output: said.append(output))
         return said
 
-    try_starters(page, packed, run)
-
-
-@pytest.fixture(scope="module")
-def tab(browser, site):
-    """One tab for all pages, since Python takes seconds to start."""
-    tab = browser.new_page()
-    tab.goto((site / "chapters" / "references.html").as_uri())
-    yield tab
-    tab.close()
-
-
-def test_the_library_gives_the_same_numbers_in_the_browser(tab):
-    source = """from smallcircuits import competition, ring
-print(ring.Ring(6, 4.0).simulate(0.5, 0.3, 1.0).heading[-1].round(8))
-print(competition.design([0, 1, 2]).simulate(5, [0.5, 0.1, 0.2]).rates[-1].round(6))"""
-    here = []
-    runner.run(source, {}, lambda *output: here.append(list(output)))
-    assert {kind for kind, _ in here} == {"text"}
-    assert tab.evaluate(RUN, [source, "chapters/primer/my_step"]) == here
+    try_starters(page, packed, read, run)
 
 
 @pytest.mark.parametrize("name", PAGES)
 def test_in_the_browser(site, tab, name):
-    page = PAGES[name]
-    try_starters(
-        page,
-        built(site, page),
-        lambda source, starter: tab.evaluate(RUN, [source, address(page, starter)]),
-    )
+    page, read = PAGES[name], partial(script, site)
+
+    def run(source, starter):
+        return tab.evaluate(RUN, [source, f"{address(page)}/{starter}"])
+
+    try_starters(page, read(address(page)), read, run)

@@ -64,6 +64,8 @@ def test_code_is_written_run_stopped_and_kept(primer):
     expect(run(cell, "x = 1\nx / 0")).to_contain_text("Line 2: x / 0")
     expect(run(cell, "print('<b>bold</b>')")).to_contain_text("<b>bold</b>")
     expect(cell).to_contain_text("Nothing was checked")
+    indented = RIGHT.replace("\ncheck", "\n    check")
+    expect(run(cell, indented)).to_contain_text("check_step(my_step) is indented")
     forged = "import js\njs.eval(\"postMessage({kind: 'wrong', content: '<p><img src=x>hm'})\")"
     assert run(cell, forged).locator("img").count() == 0
 
@@ -71,6 +73,7 @@ def test_code_is_written_run_stopped_and_kept(primer):
     write(cell, endless)
     keys.press("Shift+Enter")
     expect(cell).to_contain_text("output is cut")
+    expect(cell.get_by_role("status")).to_contain_text("A loop may never end", **PATIENCE)
     cell.get_by_role("button", name="Stop").click()
     expect(cell.get_by_role("status")).to_contain_text("Stopped")
     own = run(page.locator(".sc-experiments"), "plt.plot(*euler(charging, 0, tau / 10, 1))")
@@ -78,12 +81,73 @@ def test_code_is_written_run_stopped_and_kept(primer):
 
     page.reload()
     expect(cell.get_by_role("textbox")).to_have_value(endless)
+    expect(cell).not_to_contain_text("Your turn")
     assert progress(page) == 1
     cell.get_by_role("button", name="Reset").click()
     expect(cell.get_by_role("textbox")).to_have_value(re.compile(r"return \.\.\."))
     assert progress(page) == 0
     cell.get_by_role("button", name="Undo reset").click()
     expect(cell.get_by_role("textbox")).to_have_value(endless)
+
+
+def change(cell, old, new):
+    source = cell.locator(".cell_input pre").text_content()
+    assert old in source
+    cell.get_by_role("button", name="Edit and run").click()
+    write(cell, source.replace(old, new))
+    cell.get_by_role("button", name="Run", exact=True).click()
+    expect(cell.locator(".sc-working")).to_have_count(0, **PATIENCE)
+
+
+def test_a_lesson_follows_the_readers_changes_and_is_put_back(site, visit):
+    page = visit(site / "chapters" / "01-autapse.html", reduced_motion="reduce")
+    page.get_by_role("button", name="Never wait").first.click()
+    loaded = lambda name: any(f"_python/{name}" in address for address in page.requested)  # noqa: E731
+    cells = [page.locator(f".sc-at-{at}") for at in range(12)]
+    parameters, opening, model, gaps, pulse, figure = (cells[at] for at in (0, 2, 5, 6, 10, 11))
+    assert not loaded("")
+    top = opening.locator("img").bounding_box()["y"]
+    assert all(
+        bar.bounding_box()["y"] > top for bar in page.locator("article summary:visible").all()
+    )
+
+    # Twice the leak leaves 20/3 Hz where the library has 20. The next cell shows that by itself.
+    change(model, "-rate[k]", "-2 * rate[k]")
+    expect(gaps.locator(".sc-yours")).to_contain_text("difference 13.19")
+    expect(gaps.locator(".cell_output")).to_be_hidden()
+    gaps.get_by_role("button", name="Show the book's too").click()
+    expect(gaps.locator(".cell_output")).to_be_visible()
+    assert loaded("scipy") and not loaded("matplotlib")
+
+    change(pulse, "time = ", "np.pi, mine = 3.14, 42\ntime = ")
+    expect(figure.locator(".sc-yours img")).to_be_visible()
+    assert not loaded("sympy")
+    own = page.locator(".sc-experiments")
+    expect(run(own, "print(mine, np.pi)")).to_have_text("42 3.14")
+    expect(run(own, "np.sum(np.arange(2000) ** 2)")).to_contain_text("32 bits")
+
+    page.get_by_text("Show the parameters").click()
+    change(parameters, "tau = 0.1", "tau = -1")
+    expect(parameters.locator(".sc-error")).to_contain_text("a time constant must be positive")
+    write(parameters, "scale, seed, tau, memory = 'book', 0, 0.2, 10.0")
+    page.keyboard.press("Shift+Enter")
+    image = opening.locator(".sc-yours img")
+    before = image.get_attribute("src", **PATIENCE)
+    opening.locator(".sc-yours input").fill("0")
+    expect(image).not_to_have_attribute("src", before, **PATIENCE)
+    expect(figure.locator(".sc-label")).to_contain_text("without your latest changes")
+
+    page.get_by_role("button", name="Put the page back").click()
+    expect(page.locator(".sc-result:visible")).to_have_count(0)
+    expect(figure.locator(".cell_output img")).to_be_visible()
+    expect(run(own, "print(np.pi, tau)")).to_have_text("3.141592653589793 0.1")
+    model.get_by_role("button", name="Edit and run").click()
+    write(model, "kept = 1")
+    for button in "Put the page back", "Undo":
+        page.get_by_role("button", name=button, exact=True).click()
+    page.reload()
+    expect(model.get_by_role("textbox")).to_have_value("kept = 1")
+    expect(page.locator(".sc-changes")).to_contain_text("You have changed 1 cell.")
 
 
 def test_two_tabs_share_their_work_which_is_exported_erased_and_imported(primer, tmp_path):
@@ -120,12 +184,71 @@ def test_two_tabs_share_their_work_which_is_exported_erased_and_imported(primer,
     expect(one.locator(".sc-option").first).to_have_attribute("open", "")
 
 
+RELEASED = {
+    "chapters/primer#my_step": {"at": 5, "value": RIGHT, "done": True},
+    "chapters/primer#837e3f0735": {"at": 6, "value": "69 ms", "done": True},
+    "chapters/primer#dc0befbfff": {"at": 7, "value": "0", "done": True},
+    "chapters/primer#place": {"at": 8, "value": "rates-have-limits", "done": False},
+}
+
+
+def test_released_work_opens_whole_and_two_copies_keep_theirs_apart(site, visit, tmp_path):
+    (tmp_path / "copy").symlink_to(site)
+    page = visit(site / "chapters" / "primer.html")
+    keep = (
+        "([key, entry]) => localStorage[`smallcircuits-progress 1 ${key}`] = JSON.stringify(entry)"
+    )
+    for record in RELEASED.items():
+        page.evaluate(keep, list(record))
+    page.reload()
+    assert page.evaluate("JSON.parse(smallcircuitsProgress.exported()).entries") == RELEASED
+    expect(page.locator("[data-reply=right]").first).to_be_visible()
+    expect(page.locator(".sc-option").first).to_have_attribute("open", "")
+    expect(page.locator(".sc-cell textarea").first).to_have_value(RIGHT)
+
+    other = visit(tmp_path / "copy" / "chapters" / "primer.html")
+    assert progress(other) == 3
+    other.evaluate("smallcircuitsProgress.erase()")
+    for each, done in (other, 0), (page, 3):
+        each.reload()
+        assert progress(each) == done
+    other.locator(".sc-progress summary").click()
+    other.get_by_role("button", name="Import from the copy").click()
+    assert progress(other) == 3
+
+
+def test_an_import_keeps_a_passed_answer_over_a_later_edit(primer):
+    page = primer()
+    merge = """entries => smallcircuitsProgress.merge(
+        JSON.stringify({format: "smallcircuits-progress", version: 1, entries}))"""
+    page.evaluate(merge, RELEASED)
+    cell = page.locator(".sc-cell").first
+    write(cell, "stray")
+    page.get_by_label("Your answer").first.fill("6")
+    strays = page.evaluate("JSON.parse(smallcircuitsProgress.exported()).entries")
+    assert [page.evaluate(merge, entries) for entries in (RELEASED, strays)] == [2, 0]
+    expect(cell).to_contain_text("check_step(my_step)")
+    expect(page.get_by_label("Your answer").first).to_have_value("69 ms")
+
+
 def test_the_contents_lead_back_to_the_place(site, visit, primer):
     page = primer("#rates-have-limits", reduced_motion="reduce")
     expect(page.locator(".sc-go-on")).to_have_attribute("href", page.url, **PATIENCE)
     welcome = visit(site / "chapters" / "welcome.html", reduced_motion="reduce")
     welcome.get_by_role("link", name="Go on: A primer").click()
     expect(welcome.get_by_role("heading", name="Rates have limits")).to_be_in_viewport(**PATIENCE)
+
+    # To look something up does not move it. To answer a question does.
+    later = visit(site / "chapters" / "03-ring.html", "#summary", reduced_motion="reduce")
+    later.mouse.wheel(0, 300)
+    later.wait_for_timeout(1000)
+    expect(later.locator(".sc-go-on")).to_contain_text("A primer")
+    later.locator(".sc-option summary").first.click()
+    expect(later.locator(".sc-go-on")).to_contain_text("A ring")
+    count, link = (
+        later.locator(part).bounding_box() for part in ("a.current .sc-count", "a.current")
+    )
+    assert count["y"] + count["height"] <= link["y"] + link["height"]
 
 
 @pytest.mark.parametrize(

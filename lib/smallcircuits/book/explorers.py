@@ -163,6 +163,9 @@ def explorer(*, caption: str, alt: str, **controls: Slider) -> Callable[[Draw], 
         frames = _Frames(draw, controls)
         if outputs.on_site():
             outputs.emit({outputs.MIME: {**_precomputed(frames), "caption": caption, "alt": alt}})
+        elif outputs.in_page():
+            outputs.emit({outputs.MIME: {"frames": frames, "alt": alt}})
+            outputs.emit(outputs.markdown(caption))
         else:
             still, metadata = figures.notebook_image(frames.first, alt)
             outputs.emit({**outputs.widget_view(_widget(frames)), **still}, metadata)

@@ -5,14 +5,16 @@ them into the page. Anywhere else they are ordinary notebook outputs.
 """
 
 import os
+from collections.abc import Callable
 from typing import Any
-
-from IPython import display as ipython
 
 MIME = "application/vnd.smallcircuits+json"
 SITE_FLAG = "SMALLCIRCUITS_SITE"
 
 Payload = dict[str, Any]
+
+# What takes the outputs while a cell runs in the reader's browser.
+reader: Callable[[dict[str, Any], dict[str, Any]], None] | None = None
 
 
 def on_site() -> bool:
@@ -20,9 +22,18 @@ def on_site() -> bool:
     return os.environ.get(SITE_FLAG) == "1"
 
 
+def in_page() -> bool:
+    """Whether this is the Python in a page of the site."""
+    return reader is not None
+
+
 def emit(data: dict[str, Any], metadata: dict[str, Any] | None = None) -> None:
     """Add one MIME bundle to the outputs of the running cell."""
-    ipython.display(data, raw=True, metadata=metadata or {})
+    if reader is not None:
+        return reader(data, metadata or {})
+    from IPython import display
+
+    display.display(data, raw=True, metadata=metadata or {})
 
 
 def markdown(text: str) -> dict[str, str]:

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from smallcircuits import _checks
+from smallcircuits.book import outputs
 from smallcircuits.book.markup import folded, inline
 from smallcircuits.book.scale import checked
 from smallcircuits.book.selfchecks import page
@@ -103,5 +104,7 @@ def ranges(*, scale: str, seed: int, **parameters: Within | OneOf | Free) -> Non
         "figures and captions may not suit this value."
         for name in untested
     ]
+    if outputs.in_page():  # The ranges are on the page already.
+        html = ""
     html += "".join(f"<p><strong>Note.</strong> {inline(note)}</p>" for note in notes)
     page.show(html, "\n".join([*(f"{name}: {row}" for name, row in rows.items()), *notes]))

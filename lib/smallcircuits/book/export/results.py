@@ -45,7 +45,9 @@ def plain(output: NotebookNode) -> list[NotebookNode]:
     bundles: list[tuple[dict[str, Any], dict[str, Any]]] = []
     if "frames" in payload:
         image = Image.open(io.BytesIO(base64.b64decode(payload["frames"][payload["start"]])))
-        bundles.append(figures.notebook_image(image, payload["alt"]))
+        # With a palette the file is a third of the size, and looks the same.
+        small = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        bundles.append(figures.notebook_image(small, payload["alt"]))
     if "caption" in payload:
         note = "" if payload["kind"] == "figure" else " *Run the cell to get the controls.*"
         bundles.append((outputs.markdown(payload["caption"] + note), {}))

@@ -55,6 +55,8 @@ def show(name: str, settings: dict[str, Any], caption: str) -> None:
     if outputs.on_site():
         payload = {"kind": "live", "name": name, "settings": settings, "caption": caption}
         outputs.emit({outputs.MIME: payload})
+    elif outputs.in_page():
+        outputs.emit({"text/plain": "The live simulation keeps the book's settings."})
     else:
         made = widget(name, settings)
         # Where anywidget has this method, it adds what Colab needs to find the widget's code.

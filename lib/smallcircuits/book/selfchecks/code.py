@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from smallcircuits.book import outputs
-from smallcircuits.book.selfchecks import page, snapshot
+from smallcircuits.book.selfchecks import page
 from smallcircuits.book.selfchecks.judging import Function, Judge
 
 
@@ -60,16 +60,6 @@ class CodeCheck(Judge):
             if outputs.on_site() and all(self.passed(results)):
                 raise ValueError(f"no case tells this slip from the right function: {say}")
 
-    def _starter(self, function: Function) -> dict[str, Any]:
-        """What the site needs in order to run the cell of `function` in the browser."""
-        namespace = function.__globals__
-        own = [name for name, value in namespace.items() if value is self]
-        needed = snapshot.globals_of(function.__code__)
-        if code := getattr(self._reference, "__code__", None):
-            needed |= snapshot.globals_of(code)
-        names = snapshot.pack(namespace, [*own, *sorted(needed)])
-        return {"name": function.__name__, "names": names}
-
     def __call__(self, function: Function) -> None:
         """Say whether `function` is right. Only the site's build stops at a wrong one."""
         verdict, html = self.report(function)
@@ -77,5 +67,5 @@ class CodeCheck(Judge):
             raise ValueError(f"the page's own code fails its check: {html}")
         more = {}
         if verdict == "blank" and outputs.on_site():
-            more["starter"] = self._starter(function)
+            more["starter"] = function.__name__
         page.show(html, f"Check: {verdict}", {"smallcircuits": {"verdict": verdict}}, **more)

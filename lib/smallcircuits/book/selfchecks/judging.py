@@ -4,6 +4,7 @@ The site runs this same file in the browser, so it may import NumPy and nothing 
 """
 
 import copy
+import re
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -44,6 +45,9 @@ def _brief(value: Any) -> str:
 def _typed(value: Any) -> str:
     """Python that gives `value` exactly, and of its type. It raises ValueError if that is long."""
     if isinstance(value, np.ndarray) and value.size <= _LONGEST:
+        degrees = np.degrees(value) if value.dtype == float else np.zeros(1)
+        if degrees.any() and np.allclose(degrees, degrees.round(), rtol=0, atol=1e-9):
+            return f"np.radians({_typed(degrees.round().astype(int).tolist())})"
         return f"np.array({_typed(value.tolist())})"
     if isinstance(value, list | tuple) and len(value) <= _LONGEST:
         items = ", ".join(map(_typed, value))
@@ -116,7 +120,8 @@ class Judge:
             arguments = ", ".join(map(_typed, self.cases[case]))
         except ValueError:
             arguments = ""
-        if not 0 < len(arguments) <= 240:
+        # Nobody can read a row of long decimals.
+        if not 0 < len(arguments) <= 240 or len(re.findall(r"\.\d{6}", arguments)) > 5:
             names = getattr(function, "__globals__", {}).items()
             own = next((key for key, value in names if value is self and key[0] != "_"), "check")
             arguments = f"*{own}.cases[{case}]"

@@ -22,5 +22,7 @@ def show(html: str, text: str, metadata: dict[str, Any] | None = None, **more: A
     """Add `html` to the outputs of the running cell. Only the site gets `more`."""
     if outputs.on_site():
         outputs.emit({outputs.MIME: {"kind": "html", "html": html, "text": text, **more}}, metadata)
+    elif outputs.in_page():
+        outputs.emit({"text/html": html}, metadata)
     else:
         outputs.emit(bundle(html, text), metadata)

@@ -7,32 +7,32 @@ in version. The site runs this same file in the browser.
 import ast
 import base64
 import contextlib
+import dataclasses
 import dis
+import hashlib
 import inspect
 import io
 import linecache
 import pickle
-import re
 import sys
 import zlib
-from collections.abc import Iterable, Mapping
-from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import cache
+from numbers import Real
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from smallcircuits.book.selfchecks.judging import Judge
 
-# Bytes for a value that an exercise needs, and for all that a reader might only like to have.
-NEEDED, SPARE = 8_000_000, 400_000
-_PORTABLE = {"numpy", "smallcircuits", *sys.stdlib_module_names} - {"__main__"}
-# IPython's own names, and the blank functions of other starters.
-_PRIVATE = re.compile(r"_.*|my_.*|In|Out|exit|quit|open|get_ipython")
-
-
-def _portable(module: str) -> bool:
-    drawing = module.startswith(("smallcircuits.book", "smallcircuits.plot"))
-    return module.partition(".")[0] in _PORTABLE and not drawing
+LIMIT = 8_000_000  # Bytes for one value. The browser works out a larger one for itself.
+_PORTABLE = {"numpy", "scipy", "sympy", "smallcircuits", *sys.stdlib_module_names} - {"__main__"}
+# The browser cannot train or download, so it is given what these calls gave the build.
+KEPT = {
+    "fly": ("train", "sweep"),
+    "datasets": ("ants", "connectome", "flies", "locust", "mouse", "wiring", "zebrafish"),
+}
 
 
 def globals_of(code: CodeType) -> set[str]:
@@ -40,6 +40,101 @@ def globals_of(code: CodeType) -> set[str]:
     reads = ("LOAD_GLOBAL", "LOAD_NAME")
     own = {step.argval for step in dis.get_instructions(code) if step.opname in reads}
     return own.union(*(globals_of(part) for part in code.co_consts if isinstance(part, CodeType)))
+
+
+class Names(NamedTuple):
+    """What a cell may take from earlier cells, what it sets, and what it may change in place."""
+
+    reads: set[str]
+    sets: set[str]
+    alters: set[str]
+
+
+@cache
+def names_of(source: str) -> Names:
+    """The names of a cell. There are none if it is not Python."""
+    found = Names(set(), set(), set())
+    try:
+        tree = ast.parse(source)
+        statements = [compile(ast.Module([node], []), "", "exec") for node in tree.body]
+    except (SyntaxError, ValueError):
+        return found
+    certain: set[str] = set()
+    for node, code in zip(tree.body, statements, strict=True):
+        own: set[str] = set()
+        for step in dis.get_instructions(code):
+            if step.opname in ("STORE_NAME", "STORE_GLOBAL"):
+                own.add(step.argval)
+            elif step.opname in ("LOAD_NAME", "LOAD_GLOBAL", "DELETE_NAME"):
+                found.reads.update({step.argval} - certain - own)
+            elif isinstance(step.argval, CodeType):
+                found.reads.update(globals_of(step.argval) - certain - own)
+        found.sets.update(own)
+        if not isinstance(node, ast.If | ast.Try):
+            certain |= own
+    for part in ast.walk(tree):  # Such as x[0] = 1, and x.append(1).
+        called = isinstance(part, ast.Expr) and isinstance(part.value, ast.Call)
+        base: Any = part.value.func if called else part  # type: ignore[attr-defined]
+        if called or isinstance(getattr(part, "ctx", None), ast.Store):
+            while isinstance(base, ast.Attribute | ast.Subscript):
+                base = base.value
+                found.alters.update([base.id] if isinstance(base, ast.Name) else [])
+    return found
+
+
+def _own(value: Any, namespace: dict[str, Any]) -> FunctionType | None:
+    """The function of the page that `value` is, or wraps."""
+    function = inspect.unwrap(value) if callable(value) and not isinstance(value, type) else None
+    ours = isinstance(function, FunctionType) and function.__globals__ is namespace
+    return function if ours else None
+
+
+def probe(value: Any, namespace: dict[str, Any]) -> tuple[bytes, set[str] | None]:
+    """A digest that changes with `value`, and the names that its functions read, if known."""
+    digest, needs = hashlib.sha256(), set()
+
+    class Probe(pickle.Pickler):
+        def persistent_id(self, part: Any) -> Any:
+            if function := _own(part, namespace):
+                if id(part) in met:
+                    return id(part)
+                met.add(id(part))
+                needs.update(globals_of(function.__code__))
+                closure = [cell.cell_contents for cell in function.__closure__ or ()]
+                return id(part), closure, function.__defaults__
+            if isinstance(part, type) and part.__module__ == "__main__":
+                raise pickle.PicklingError("its methods may read anything")
+            named = isinstance(part, type | FunctionType | ModuleType)
+            return id(part) if named or type(part).__module__.startswith("matplotlib") else None
+
+    met: set[int] = set()
+    try:
+        Probe(SimpleNamespace(write=digest.update), protocol=5).dump(value)
+    except Exception:  # Pickle raises errors of many types.
+        return b"", None
+    return digest.digest(), needs
+
+
+def call_key(function: Callable[..., Any], *args: Any, **keywords: Any) -> str:
+    """A name for one call, which is the same on any machine."""
+
+    def plain(value: Any) -> Any:
+        if hasattr(value, "w_hd"):  # A compass.
+            return plain([value.parameters, value.age, value.weights, value.w_hd])
+        if dataclasses.is_dataclass(value):
+            return plain([getattr(value, field.name) for field in dataclasses.fields(value)])
+        if isinstance(value, np.ndarray):
+            return plain([*value.shape, value.ravel() @ np.sqrt(np.arange(1, value.size + 1))])
+        if isinstance(value, Mapping):
+            return plain(sorted(value.items()))
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        return f"{value:.9g}" if isinstance(value, Real) else value
+
+    call = inspect.signature(function).bind(*args, **keywords)
+    call.apply_defaults()
+    given = {k: v for k, v in call.arguments.items() if k not in ("cache", "progress")}
+    return f"{function.__name__}-{hashlib.sha256(repr(plain(given)).encode()).hexdigest()[:12]}"
 
 
 def _source(code: CodeType) -> str:
@@ -74,31 +169,28 @@ def _source(code: CodeType) -> str:
 
 
 class _Packer(pickle.Pickler):
-    def __init__(self, namespace: dict[str, Any], limit: int) -> None:
-        self.file, self.namespace, self.limit = io.BytesIO(), namespace, limit
-        self.needs: set[str] = set()
+    def __init__(self, namespace: dict[str, Any], kept: Mapping[int, str], refused: str) -> None:
+        self.file, self.namespace, self.kept, self.refused = io.BytesIO(), namespace, kept, refused
         super().__init__(self.file, protocol=4)
 
     def persistent_id(self, value: Any) -> Any:
-        if self.file.tell() > self.limit:
+        if self.file.tell() > LIMIT:
             raise pickle.PicklingError("too large")
-        function = inspect.unwrap(value) if callable(value) else None
-        if not (isinstance(function, FunctionType) and function.__globals__ is self.namespace):
-            return None
+        if not (function := _own(value, self.namespace)):
+            return self.kept.get(id(value))
         code = function.__code__
-        self.needs |= globals_of(code)
         cells = [cell.cell_contents for cell in function.__closure__ or ()]
         closure = dict(zip(code.co_freevars, cells, strict=True))
         return _source(code), closure, function.__defaults__, function.__kwdefaults__
 
     def reducer_override(self, value: Any) -> Any:
-        named = isinstance(value, type | FunctionType)
-        home = (value if named else type(value)).__module__
-        if isinstance(value, Judge):
+        named = callable(value) and hasattr(value, "__qualname__")
+        home = str(getattr(value if named else type(value), "__module__", None) or "builtins")
+        if type(value).__name__ == "CodeCheck":
             return Judge, tuple(vars(value)[name] for name in Judge.__match_args__)
-        if not (_portable(home) or value is Judge):
+        if home.partition(".")[0] not in _PORTABLE or type(value).__name__ == self.refused:
             raise pickle.PicklingError(f"the browser has no {home}")
-        if not named and getattr(value, "nbytes", 0) > self.limit:
+        if not named and getattr(value, "nbytes", 0) > LIMIT:
             raise pickle.PicklingError("too large")
         # The browser's Python has 32 bits, and its NumPy will not count or index with more.
         if type(value) is np.ndarray and value.dtype == np.int64 and (abs(value) < 2**31).all():
@@ -109,8 +201,11 @@ class _Packer(pickle.Pickler):
 class _Unpacker(pickle.Unpickler):
     namespace: dict[str, Any]
     judge: type[Judge]
+    kept: Callable[[str], Any]
 
     def persistent_load(self, packed: Any) -> Any:
+        if isinstance(packed, str):
+            return self.kept(packed)
         source, closure, defaults, keyword_defaults = packed
         tree: Any = ast.parse(f"def make({', '.join(closure)}): pass")
         tree.body[0].body = ast.parse(source).body
@@ -126,53 +221,26 @@ class _Unpacker(pickle.Unpickler):
         return self.judge if found is Judge else found
 
 
-def _entry(value: Any, namespace: dict[str, Any], limit: int) -> dict[str, Any]:
-    if isinstance(value, ModuleType):
-        kind = "module" if _portable(value.__name__) else "absent"
-        return {"kind": kind, "value": value.__name__, "needs": []}
-    packer = _Packer(namespace, limit)
-    # Pickle raises errors of many types. The reader is told of a name that is absent.
-    with contextlib.suppress(Exception):
-        packer.dump(value)
-        if packer.file.tell() <= limit:
-            text = base64.b64encode(zlib.compress(packer.file.getvalue(), 3)).decode()
-            return {"kind": "packed", "value": text, "needs": sorted(packer.needs)}
-    return {"kind": "absent", "value": "", "needs": []}
+def pack(value: Any, namespace: dict[str, Any], kept: Mapping[int, str], refused: str = "") -> str:
+    """`value` as text, or nothing if it cannot travel or holds an instance of the class `refused`.
 
-
-def reach(names: Mapping[str, dict[str, Any]], wanted: Iterable[str]) -> set[str]:
-    """Those of the packed `names` that are `wanted`, and all that they need in turn."""
-    found: set[str] = set()
-    while waiting := (set(wanted) & set(names)) - found:
-        found |= waiting
-        wanted = [other for name in waiting for other in names[name]["needs"]]
-    return found
-
-
-def pack(namespace: dict[str, Any], needed: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Each name with its `kind` ("packed", "module" or "absent"), `value` and the names it `needs`.
-
-    Large values travel only if they are `needed`, or a function that is needed reads them.
+    A part whose ``id`` is in `kept` travels as the name that it has there.
     """
-    packed: dict[str, dict[str, Any]] = {}
-
-    def add(wanted: Iterable[str], limit: int) -> None:
-        for name in wanted:
-            if name in namespace and name not in packed:
-                packed[name] = _entry(namespace[name], namespace, limit)
-                add(packed[name]["needs"], limit)
-
-    add(needed, NEEDED)
-    essential, room = set(packed), SPARE
-    add([name for name in namespace if not _PRIVATE.fullmatch(name)], SPARE)
-    for name in sorted(set(packed) - essential, key=lambda n: (len(packed[n]["value"]), n)):
-        if (room := room - len(packed[name]["value"])) < 0:
-            packed[name] = {"kind": "absent", "value": "", "needs": []}
-    return packed
+    packer = _Packer(namespace, kept, refused)
+    with contextlib.suppress(Exception):  # Pickle raises errors of many types.
+        packer.dump(value)
+        if packer.file.tell() <= LIMIT:
+            return base64.b64encode(zlib.compress(packer.file.getvalue(), 1)).decode()
+    return ""
 
 
-def unpack(value: str, namespace: dict[str, Any], judge: type[Judge]) -> Any:
+def unpack(
+    text: str,
+    namespace: dict[str, Any],
+    judge: type[Judge] = Judge,
+    kept: Callable[[str], Any] = str,
+) -> Any:
     """A packed value. Its functions read `namespace`, and its checks are of the class `judge`."""
-    unpacker = _Unpacker(io.BytesIO(zlib.decompress(base64.b64decode(value))))
-    unpacker.namespace, unpacker.judge = namespace, judge
+    unpacker = _Unpacker(io.BytesIO(zlib.decompress(base64.b64decode(text))))
+    unpacker.namespace, unpacker.judge, unpacker.kept = namespace, judge, kept
     return unpacker.load()

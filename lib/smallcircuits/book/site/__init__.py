@@ -7,6 +7,7 @@ from sphinx.application import Sphinx
 
 from smallcircuits.book.selfchecks.page import ASSETS
 from smallcircuits.book.site import (
+    cells,
     contents,
     downloads,
     execution,
@@ -15,12 +16,11 @@ from smallcircuits.book.site import (
     reviews,
     scorecard,
     slides,
-    starters,
 )
 
 # Each may use those before it.
-_SCRIPTS = """explorers quantities selfchecks storage progress answers python editor cells workshop
-    predictions contents scorecard finding reading"""
+_SCRIPTS = """explorers quantities selfchecks storage progress answers results python editor cells
+    workshop predictions contents scorecard finding reading"""
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         app.add_css_file(f"{name}.css")
     for name in _SCRIPTS.split():
         app.add_js_file(f"{name}.js", loading_method="defer")
-    parts = execution, render, scorecard, downloads, pages, starters, slides, reviews, contents
+    parts = execution, render, scorecard, downloads, cells, pages, slides, reviews, contents
     for part in parts:
         part.connect(app)
     # The Scorecard is read last, from what the chapters left in the environment.

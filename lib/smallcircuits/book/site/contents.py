@@ -10,7 +10,7 @@ from bs4 import BeautifulSoup
 from sphinx.application import Sphinx
 
 from smallcircuits._files import atomic_write
-from smallcircuits.book.site import starters
+from smallcircuits.book.site import cells, reviews
 
 _NOT_PROSE = ".sc-key, .sc-downloads, [data-reply], .sc-option *, .sc-experiments, .headerlink"
 # The colours of code are most of a page's elements, and so of the time that parsing takes.
@@ -32,32 +32,34 @@ def as_released(page: str, html: str) -> str:
     )
 
 
-def _read(page: Path) -> tuple[list[str], list[str]]:
-    """The items that a reader can finish on a built page, and its passages."""
-    html = page.read_text("utf-8")
+def _read(app: Sphinx, page: str) -> tuple[list[str], list[str], list[list[str]]]:
+    """The items that a reader can finish on a built page, its passages and its questions."""
+    html = Path(app.outdir, f"{page}.html").read_text("utf-8")
     found = re.search(r'<article class="bd-article".*</article>', html, re.DOTALL)
     article = BeautifulSoup(_TOKEN.sub(r"\1", found[0]) if found else "", "html.parser")
+    questions = list(reviews.of_lesson(page, app.env.titles[page].astext(), article))
     for part in article.select(_NOT_PROSE):
         part.extract()
     items = [str(box["data-item"]) for box in article.select("[data-item]")]
     for maths in article.select(".math"):  # A lone symbol reads well as text. TeX does not.
         maths.string = tex if re.fullmatch(r"[\w =.<>+/-]*", tex := maths.text[2:-2]) else "…"
     passages = article.select("h1, h2, h3, p, dt, pre")
-    return items, [" ".join(passage.text.split()) for passage in passages]
+    return items, [" ".join(passage.text.split()) for passage in passages], questions
 
 
 def _write(app: Sphinx, error: Exception | None) -> None:
     if error is not None:
         return
     out, env = Path(app.outdir), app.env
-    read = {name: _read(out / f"{name}.html") for name in env.collect_relations()}
+    read = {name: _read(app, name) for name in env.collect_relations()}
+    reviews.publish(app, "lessons", [each for *_, questions in read.values() for each in questions])
     pages = [
         {"page": name, "title": env.titles[name].astext(), "items": items}
-        for name, (items, _) in read.items()
+        for name, (items, *_) in read.items()
     ]
     scripts: dict[str, Any] = {
-        "Contents": {"pages": pages, "python": starters.publish(app)},
-        "Passages": {name: passages for name, (_, passages) in read.items()},
+        "Contents": {"pages": pages, "python": cells.publish(app)},
+        "Passages": {name: passages for name, (_, passages, _) in read.items()},
     }
     for name, value in scripts.items():
         with atomic_write(out / f"_{name.lower()}.js") as file:

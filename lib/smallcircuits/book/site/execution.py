@@ -26,6 +26,7 @@ from smallcircuits.book.site import dependencies, unavailable
 
 logger = logging.getLogger(__name__)
 
+_RECORDING = "smallcircuits.book.recording"
 _NUMERICAL = ("numpy", "scipy", "sympy", "numba", "matplotlib")
 
 
@@ -75,6 +76,12 @@ def finished_run(env: Any, docname: str) -> NotebookNode | None:
         return None
 
 
+def record(env: Any, docname: str) -> Path | None:
+    """The file of what each cell of a page has set. The replications do not run in the browser."""
+    folder = Path(env.mystnb_config.execution_cache_path, "records")
+    return None if "replications/" in docname else folder / f"{docname}.jsonl"
+
+
 def _without_data(env: Any) -> set[str]:
     """The pages that lacked their data. Every build tries them again."""
     return vars(env).setdefault("smallcircuits_without_data", set())
@@ -86,7 +93,7 @@ def _retry(app: Sphinx, env: Any, *changes: set[str]) -> list[str]:
 
 def _library_used(notebook: NotebookNode) -> str:
     code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-    return _digest(dependencies.files_used(code))
+    return _digest(dependencies.files_used([*code, f"import {_RECORDING}"]))
 
 
 def _has_run(cache: Any, notebook: NotebookNode) -> bool:
@@ -105,15 +112,21 @@ def _execute(app: Sphinx, env: Any, docnames: list[str]) -> None:
         return
     cache = get_cache(settings.execution_cache_path)
     pool = ThreadPoolExecutor(min(cores(), 4))
-    execute = partial(single_nb_execution, allow_errors=False, extra_arguments=kernels.ARGUMENTS)
     running, libraries = {}, {}
     # The replications take longest. Started last, they would leave the other cores waiting.
     for docname in sorted(docnames, key=lambda name: "replications/" not in name):
         path, notebook = Path(env.doc2path(docname)), _notebook(env, docname)
         _without_data(env).discard(docname)
-        if notebook is not None and not _has_run(cache, notebook):
+        file, arguments = record(env, docname), kernels.ARGUMENTS.copy()
+        if notebook is not None and not (_has_run(cache, notebook) and (not file or file.exists())):
+            if file:
+                file.unlink(missing_ok=True)
+                start = f"start({str(file.with_suffix('.part'))!r})"
+                module = f"__import__('importlib').import_module('{_RECORDING}')"
+                arguments.append(f"--IPKernelApp.exec_lines={module}.{start}")
             libraries[docname] = _library_used(notebook)
             job = (notebook, str(path.parent), settings.execution_timeout)
+            execute = partial(single_nb_execution, allow_errors=False, extra_arguments=arguments)
             running[pool.submit(execute, *job)] = docname
     failures = []
     try:
@@ -134,11 +147,13 @@ def _execute(app: Sphinx, env: Any, docnames: list[str]) -> None:
             else:
                 data = {"execution_seconds": result.time, "without_data": without_data}
                 data["library"] = libraries[docname]
-                for record in cache.list_cache_records():
-                    if record.uri == str(path):
-                        cache.remove_cache(record.pk)
+                for old in cache.list_cache_records():
+                    if old.uri == str(path):
+                        cache.remove_cache(old.pk)
                 bundle = CacheBundleIn(result.nb, str(path), data=data)
                 cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+                if (file := record(env, docname)) and not without_data:
+                    file.with_suffix(".part").replace(file)
     finally:
         pool.shutdown(cancel_futures=True)
     if failures:

@@ -8,11 +8,33 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 
-def _name_parameters(app: Sphinx, doctree: nodes.document) -> None:
-    """Tell the folded parameters from the folded code that follows them."""
-    for cell in doctree.findall(nodes.container):
-        if "tag_parameters" in cell["classes"]:
-            cell["prompt_show"], cell["prompt_hide"] = "Show the parameters", "Hide the parameters"
+def _fold_opening(app: Sphinx, doctree: nodes.document) -> None:
+    """Put the parameters, their ranges and the set-up in one fold, below the opening figure."""
+    cells = [part for part in doctree.findall(nodes.container) if "cell" in part["classes"]]
+    if not cells or "tag_parameters" not in cells[0]["classes"]:
+        return
+    figure = next((cell for cell in cells if cell.next_node(nodes.figure)), None)
+    opening = cells[:2]
+    siblings: list[Any] = list(cells[0].findall(descend=False, siblings=True))
+    if siblings[:2] != opening:
+        return
+    for cell in siblings[2:]:
+        if "tag_hide-input" not in cell.get("classes", ()) or len(cell.children) > 1:
+            break
+        opening.append(cell)
+    place = opening[-1]
+    if figure and "tag_hide-input" in figure["classes"] and figure.parent is place.parent:
+        figure["classes"].append("sc-opening")
+        place = figure
+    start = '<details class="sc-setup"><summary>Show the parameters</summary>'
+    parts = [nodes.raw("", start, format="html"), *opening]
+    end = nodes.raw("", "</details>", format="html")
+    place.parent.insert(place.parent.index(place) + 1, end)
+    for cell in opening:
+        cell.attributes.pop("hide_mode", None)
+        cell.parent.remove(cell)
+    at = end.parent.index(end)
+    end.parent[at:at] = parts
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -78,11 +100,18 @@ def _trim(app: Sphinx, error: Exception | None) -> None:
         for bundle in static.glob(f"mathjax/{pattern}"):
             if bundle != static / app.config.mathjax_path:
                 bundle.unlink()
+    # Source maps, fonts for old browsers, and the theme's words in other languages.
+    for pattern in "**/*.map", "vendor/**/*.ttf", "locales/**/*.[mp]o":
+        for file in static.glob(pattern):
+            file.unlink()
+    for file in static.glob("mathjax/sre/mathmaps/??.*"):
+        if file.stem != "en":
+            file.unlink()
 
 
 def connect(app: Sphinx) -> None:
     """Hook the adjustments into the build."""
-    app.connect("doctree-read", _name_parameters)
+    app.connect("doctree-read", _fold_opening, priority=900)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", _mend_roles)
     app.connect("html-page-context", _keep_punctuation)

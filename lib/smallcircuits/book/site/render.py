@@ -15,7 +15,7 @@ from sphinx.application import Sphinx
 from smallcircuits.book.claims import as_markdown
 from smallcircuits.book.live import page as live
 from smallcircuits.book.outputs import MIME, Payload
-from smallcircuits.book.site import contents, scorecard, starters
+from smallcircuits.book.site import contents, scorecard
 
 
 def _store(env: Any) -> Path:
@@ -95,7 +95,9 @@ class BookOutputs(MimeRenderPlugin):
         if payload["kind"] == "html":
             html = contents.as_released(env.docname, payload["html"])
             if "starter" in payload:
-                html = starters.keep(env, payload["starter"], html)
+                html = (
+                    f'<div class="sc-starter" data-item="{escape(payload["starter"])}">{html}</div>'
+                )
             return [nodes.raw("", html, format="html")]
         if payload["kind"] == "claims":
             scorecard.record(env, payload["rows"])

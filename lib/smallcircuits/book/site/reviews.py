@@ -1,11 +1,14 @@
 """The review at the end of a part: mixed questions, from the generators of the quizzes."""
 
+import copy
 import json
 import re
+from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 from typing import Any
 
+from bs4 import BeautifulSoup
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
@@ -30,11 +33,12 @@ class Review(SphinxDirective):
         if not (span := re.fullmatch(r"(\d+)-(\d+)", self.arguments[0])):
             raise self.error("a review takes a range of chapters, such as 3-5")
         body = (
-            "<p>Six mixed questions. Work them on paper.</p><div></div>"
+            "<p>Six mixed questions. Work them on paper. Your first answer counts.</p><div></div>"
             '<p><button type="button">Start the review</button> <span role="status"></span></p>'
         )
         title = f"Review of chapters {span[1]} to {span[2]}"
-        html = box("sc-review", title, body, f' data-review="../_reviews/{span[0]}.js" hidden')
+        data = f' data-review="../_reviews/{span[0]}.js" data-item="review" hidden'
+        html = box("sc-review", title, body, data)
         return [nodes.raw("", html, format="html")]
 
 
@@ -46,7 +50,8 @@ def _versions(generator: Generator, page: str) -> list[str]:
         options: dict[str, Any] = {"unit": q.unit, "rtol": q.share, "whole": q.whole}
         html = number_box(q.text, q.answer, hint="Try again.", slips=q.slips, **options)
         # The rules in the opening tag must keep their hyphens.
-        start, _, text = re.sub(r' data-item="\w+"', "", html).partition(">")
+        named = f' data-question="{escape(generator.name)}"'
+        start, _, text = re.sub(r' data-item="\w+"', named, html).partition(">")
         asked, entry, rest = text.partition('<p class="sc-entry">')
         help_ = f"<p>Read {where} again.</p>{folded('The steps', as_html(q.solution), 'sc-fold')}"
         made.append(
@@ -57,15 +62,42 @@ def _versions(generator: Generator, page: str) -> list[str]:
     return made
 
 
+def of_lesson(page: str, title: str, article: BeautifulSoup) -> Iterator[list[str]]:
+    """The questions of a built lesson, each with what it needs in order to be asked again."""
+    if page.count("/") != 1:
+        return
+    address = f"{Path(page).name}.html"
+    for original in article.select(".sc-number[data-item], .sc-predict[data-item]"):
+        asked: Any = copy.copy(original)
+        section: Any = original.find_parent("section")
+        item = asked.attrs.pop("data-item")
+        asked["data-question"] = item if "#" in item else f"{page}#{item}"
+        for k, option in enumerate(asked.select(".sc-option")):
+            if "sc-right" in option["class"]:
+                asked["data-right"] = k
+        context = f'<p class="sc-fold">From <a href="#{section["id"]}">{escape(title)}</a>.</p>'
+        exercise: Any = original.find_previous(class_="exercise")
+        if exercise and exercise.find_parent("section") is section and asked.input:
+            task = copy.copy(exercise.section or exercise)
+            context += "".join(map(str, task.select(":scope > :is(p, div.math, ul, ol)")))
+        asked.p.insert_after(BeautifulSoup(context, "html.parser"))
+        yield [re.sub(r' id="[^"]*"', "", str(asked)).replace('href="#', f'href="{address}#')]
+
+
+def publish(app: Sphinx, name: str, pools: list[list[str]]) -> None:
+    """Write a script with some questions, each as a list of its versions."""
+    target = Path(app.outdir, "_reviews", f"{name}.js")
+    target.parent.mkdir(exist_ok=True)
+    with atomic_write(target) as file:
+        file.write(f"window.smallcircuitsReview = {json.dumps(pools)};".encode())
+
+
 def _write(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     pages = {Path(name).name[:2]: Path(name).name for name in app.env.found_docs}
     for first, last in _PLACE.findall(context.get("body", "")):
         chosen = (g for g in GENERATORS if int(first) <= g.chapter <= int(last))
         pools = [_versions(g, pages[g.name[:2]]) for g in chosen if g.name[:2] in pages]
-        target = Path(app.outdir, "_reviews", f"{first}-{last}.js")
-        target.parent.mkdir(exist_ok=True)
-        with atomic_write(target) as file:
-            file.write(f"window.smallcircuitsReview = {json.dumps(pools)};".encode())
+        publish(app, f"{first}-{last}", pools)
 
 
 def connect(app: Sphinx) -> None:

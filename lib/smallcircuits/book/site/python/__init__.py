@@ -1,1 +1,1 @@
-"""Python in the reader's browser: starter cells that run, and a cell for experiments."""
+"""Python in the reader's browser: what runs there, and how it is fetched and packed."""

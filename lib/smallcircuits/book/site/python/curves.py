@@ -1,4 +1,4 @@
-"""A few calls of ``matplotlib.pyplot``, drawn as SVG. The browser's Python has no Matplotlib."""
+"""A few calls of ``matplotlib.pyplot``, drawn as SVG. It serves a site built without the wheels."""
 
 from collections.abc import Callable, Iterator
 from html import escape
@@ -43,6 +43,11 @@ def _text(words: object, x: float, y: float, anchor: str = "middle", more: str =
     )
 
 
+def _ignore(looks: list[str]) -> None:
+    if looks:
+        print(f"This site has no Matplotlib, and its small plotter ignores {', '.join(looks)}.")
+
+
 class Pyplot:
     """Gathers curves, and gives each finished figure to `emit`."""
 
@@ -52,11 +57,15 @@ class Pyplot:
         self._words: dict[str, str] = {}
 
     def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"in the browser, plt has only {_CALLS}. The notebook has plt.{name}.")
+        raise AttributeError(
+            f"this copy of the site was built without Matplotlib, so plt has only {_CALLS}. "
+            f"The notebook has plt.{name}."
+        )
 
-    def plot(self, *data: Any, label: str = "", **_looks: Any) -> None:
+    def plot(self, *data: Any, label: str = "", **looks: Any) -> None:
         """Draw ``y`` or ``x, y``, each column a curve. A last "o" gives dots, and "--" dashes."""
         style = data[-1] if data and isinstance(data[-1], str) else ""
+        _ignore([*looks, *(f"the colour {c!r}" for c in style if c in "bgrcmykw")])
         arrays = [np.atleast_1d(np.asarray(part, float)) for part in data[: -1 if style else None]]
         if len(arrays) not in (1, 2) or any(array.ndim > 2 for array in arrays):
             raise ValueError("write plt.plot(y) or plt.plot(x, y), with lists of numbers")
@@ -72,9 +81,9 @@ class Pyplot:
             y[~((abs(x) < 1e300) & (abs(y) < 1e300))] = np.nan
             self._curves.append(_Curve(x, y, style, str(label)))
 
-    def scatter(self, x: Any, y: Any, *, label: str = "", **_looks: Any) -> None:
+    def scatter(self, x: Any, y: Any, *, label: str = "", **looks: Any) -> None:
         """Draw dots."""
-        self.plot(x, y, "o", label=label)
+        self.plot(x, y, "o", label=label, **looks)
 
     def xlabel(self, text: str) -> None:
         """Name the horizontal axis."""
@@ -88,11 +97,13 @@ class Pyplot:
         """Name the figure."""
         self._words["title"] = text
 
-    def legend(self, **_looks: Any) -> None:
+    def legend(self, **looks: Any) -> None:
         """Curves with a label are always named."""
+        _ignore([*looks])
 
-    def show(self, **_looks: Any) -> None:
+    def show(self, **looks: Any) -> None:
         """Finish the figure."""
+        _ignore([*looks])
         if self._curves:
             self._emit("".join(self._svg()))
         self._curves, self._words = [], {}

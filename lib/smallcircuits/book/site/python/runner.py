@@ -1,49 +1,33 @@
-"""Running a reader's cell. This file runs in the browser, with NumPy and nothing heavier."""
+"""Answering the page's requests to run code. This file runs in the browser."""
 
 import ast
+import builtins
 import contextlib
 import importlib
-import io
+import json
 import linecache
 import sys
-from collections.abc import Callable, Iterator, Mapping
+import traceback
+from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
 
+from smallcircuits.book import outputs
 from smallcircuits.book.selfchecks import snapshot
 from smallcircuits.book.selfchecks.judging import Function, Judge, explain
+from smallcircuits.book.site.python import showing, supplies
 from smallcircuits.book.site.python.curves import Pyplot
+from smallcircuits.book.site.python.notebook import Notebook, Stopped
 
-# It is given a kind ("text", "error", "picture", or a check's verdict) and the content.
-Emit = Callable[[str, str], None]
-
-_FILE = "<your cell>"
-_MOST_LETTERS, _MOST_LINES, _MOST_BOXES = 10_000, 200, 12
 _NOTEBOOK = "Download this page as a notebook to use it."
+_AT_HAND = {"np": "numpy", "plt": "matplotlib.pyplot"}  # Any cell may use these with no import.
+_NO_PAGE = [{"source": "", "values": {}, "solution": 0, "key": ""}]
 
 
-class _Output(io.TextIOBase):
-    """Passes on what a cell shows, until there has been too much of it."""
-
-    def __init__(self, emit: Emit) -> None:
-        self.emit, self.letters, self.lines, self.boxes = emit, _MOST_LETTERS, _MOST_LINES, 0
-
-    def write(self, text: str) -> int:
-        if self.letters >= 0 and text:
-            kept = "".join(text[: self.letters].splitlines(keepends=True)[: self.lines])
-            self.letters -= len(kept)
-            self.lines -= kept.count("\n")
-            if kept != text:
-                kept, self.letters = f"{kept}\n[The rest of the output is cut.]\n", -1
-            self.emit("text", kept)
-        return len(text)
-
-    def box(self, kind: str, content: str) -> None:
-        self.boxes += 1
-        if self.boxes <= _MOST_BOXES:
-            self.emit(kind, content)
-        elif self.boxes == _MOST_BOXES + 1:
-            self.emit("text", "[Further figures and checks are cut.]\n")
+class _Check(Judge):
+    def __call__(self, function: Function) -> None:
+        verdict, html = self.report(function)
+        outputs.emit({"text/html": html}, {"smallcircuits": {"verdict": verdict}})
 
 
 def _no_input(*_: object) -> str:
@@ -66,55 +50,156 @@ def _as_matplotlib(pyplot: Pyplot) -> Iterator[None]:
         sys.modules.update(real)
 
 
-def _define(
-    namespace: dict[str, Any], names: Mapping[str, Any], wanted: set[str], output: _Output
-) -> None:
-    """Put the page's `names` that are `wanted` into `namespace`, as far as the browser can."""
+def start_matplotlib() -> None:
+    """Give figures the book's style, and make ``plt.show`` put them in the page."""
+    import matplotlib
 
-    class Check(Judge):
-        def __call__(self, function: Function) -> None:
-            output.box(*self.report(function))
+    matplotlib.use("agg")
+    import matplotlib.pyplot as plt
 
-    for name in snapshot.reach(names, wanted) - set(namespace):
-        kind, value = names[name]["kind"], names[name]["value"]
-        with contextlib.suppress(ImportError):  # It needs SciPy.
-            if kind == "module":
-                namespace[name] = importlib.import_module(value)
-            elif kind == "packed":
-                namespace[name] = snapshot.unpack(value, namespace, Check)
+    from smallcircuits.book import style
+
+    style.setup()
+    vars(plt)["show"] = lambda *_, **__: getattr(sys.stdout, "figures", tuple)()
 
 
-def _said(error: BaseException, absent: set[str]) -> str:
-    if isinstance(error, SyntaxError) and error.filename == _FILE and error.lineno:
-        line = linecache.getline(_FILE, error.lineno).strip()[:200]
-        return f"Line {error.lineno}: {line}\n{type(error).__name__}: {error.msg}"
-    said = explain(error, _FILE)
-    if isinstance(error, ModuleNotFoundError):
-        where, name = said.partition("ModuleNotFoundError")[0], error.name
-        return f"{where}This page's Python has NumPy, but not {name}. {_NOTEBOOK}"
-    if isinstance(error, NameError) and error.name in absent:
-        return f"{said}\nThe lesson's {error.name} is not in the browser. {_NOTEBOOK}"
-    return said
+class Runner:
+    """One Python. With `lacking`, the site was built without those packages."""
 
+    def __init__(self, lacking: list[str] | None = None) -> None:
+        self.lacking = lacking or []
+        self._pages: dict[tuple[str | None, bool], Notebook] = {}
+        self._explorers: dict[int, tuple[dict[str, Any], list[tuple[Any, str]]]] = {}
+        self._done: tuple[int, list[int]] = (-1, [])
+        self._hidden_error = ""
+        self._emit: showing.Emit = print
 
-def run(source: str, names: Mapping[str, Any], emit: Emit, width: int = 640) -> None:
-    """Run `source` among new copies of the page's packed `names`. Plots are `width` pixels wide."""
-    output: Any = _Output(emit)
-    pyplot = Pyplot(lambda svg: output.box("picture", svg), width)
-    namespace = {"__name__": "__main__", "plt": pyplot, "input": _no_input}
-    linecache.cache[_FILE] = (len(source), None, source.splitlines(keepends=True), _FILE)
-    with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
-        try:
-            tree = ast.parse(source, _FILE)
-            # As in a notebook, the value of a last expression is shown.
-            last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
-            value = ast.Expression(last.value) if isinstance(last, ast.Expr) else "None"
-            parts = compile(tree, _FILE, "exec"), compile(value, _FILE, "eval")
-            _define(namespace, names, set().union(*map(snapshot.globals_of, parts)), output)
-            with _as_matplotlib(pyplot):
+    def _said(self, error: BaseException, file: str, absent: set[str]) -> str:
+        if isinstance(error, SyntaxError) and error.filename == file and error.lineno:
+            line = linecache.getline(file, error.lineno).strip()[:200]
+            return f"Line {error.lineno}: {line}\n{type(error).__name__}: {error.msg}"
+        said = explain(error, file)
+        where = said.partition(type(error).__name__)[0]
+        lines = traceback.extract_tb(error.__traceback__)
+        ours = [line for line in lines if line.filename.startswith("<cell ")]
+        if ours and ours[-1].filename != file:
+            said += f"\nThat was in {ours[-1].name}, from an earlier cell: {ours[-1].line}"
+        built = f"This copy of the site was built without {', '.join(self.lacking)}."
+        if isinstance(error, supplies.NotHere):
+            return f"{where}{error}"
+        if isinstance(error, ModuleNotFoundError):
+            name = (error.name or "").partition(".")[0]
+            if name in (package.lower() for package in self.lacking):
+                return f"{where}{built} {_NOTEBOOK}"
+            return f"{where}This page's Python does not have {error.name}. {_NOTEBOOK}"
+        if isinstance(error, NameError) and error.name in absent:
+            why = f"{built} {_NOTEBOOK}" if self.lacking else self._hidden_error or _NOTEBOOK
+            return f"{where}The lesson's {error.name} is not in the browser.\n{why}"
+        return said
+
+    def _execute(self, source: str, namespace: dict[str, Any], at: int, shown: bool) -> bool:
+        emit = (
+            self._emit if shown else lambda kind, said: kind == "status" and self._emit(kind, said)
+        )
+        output: Any = showing.Output(emit)
+        file = f"<cell {at}>"
+        linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
+        namespace["__builtins__"] = at_hand = {**vars(builtins), "input": _no_input}
+        emit("cell", str(at))
+        pyplot = Pyplot(output.svg, self._width)
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(contextlib.redirect_stdout(output))
+            stack.enter_context(contextlib.redirect_stderr(output))
+            if "Matplotlib" in self.lacking:
+                stack.enter_context(_as_matplotlib(pyplot))
+            outputs.reader = output.display
+            try:
+                tree = ast.parse(source, file)
+                # As in a notebook, the value of a last expression is shown.
+                last: Any = tree.body and isinstance(tree.body[-1], ast.Expr) and tree.body.pop()
+                value = ast.Expression(last.value) if last else "None"
+                parts = compile(tree, file, "exec"), compile(value, file, "eval")
+                used = set().union(*map(snapshot.globals_of, parts)) - set(namespace)
+                used |= {"np"} | ({"plt"} if "matplotlib.pyplot" in sys.modules else set())
+                at_hand |= {k: importlib.import_module(v) for k, v in _AT_HAND.items() if k in used}
                 exec(parts[0], namespace)
-                if (result := eval(parts[1], namespace)) is not None:
+                result = eval(parts[1], namespace)
+                drawn = result[0] if isinstance(result, list) and result else result
+                if result is not None and not type(drawn).__module__.startswith("matplotlib"):
                     print(repr(result))
-            pyplot.show()
-        except BaseException as error:  # Even exit() ends only this run.
-            emit("error", _said(error, set(names) - set(namespace)))
+                pyplot.show()
+                output.finish()
+            except supplies.Missing:
+                emit("clear", "")
+                raise
+            except BaseException as error:  # Even exit() ends only this run.
+                said = self._said(error, file, namespace.get("__absent__", set()))
+                self._hidden_error = "" if shown else said.rpartition("\n")[2]
+                emit("error", said)
+                return False
+            finally:
+                outputs.reader = None
+                getattr(sys.modules.get("matplotlib.pyplot"), "__dict__", {}).get("close", str)(
+                    "all"
+                )
+        if shown:
+            self._explorers[at] = dict(namespace), output.explorers
+        emit("done", str(at))
+        return True
+
+    def _notebook(self, page: str | None, edited: bool) -> Notebook:
+        if (page, edited) not in self._pages:
+            cells = supplies.get(page) if page else _NO_PAGE
+            self._pages[page, edited] = Notebook(cells, self._execute, _Check)
+        return self._pages[page, edited]
+
+    def _apart(self, source: str, names: str | None) -> None:
+        """Run `source` among the book's names at a cell ("PAGE/KEY"), or among none."""
+        page, _, key = (names or "").rpartition("/")
+        notebook, emit = self._notebook(page, edited=False), self._emit
+        at = [cell["key"] for cell in notebook.cells].index(key)
+        self._emit = lambda kind, content: None if kind in ("cell", "done") else emit(kind, content)
+        notebook.enter(notebook.inputs(source, at))
+        self._execute(source, notebook.namespace, at, True)
+
+    def _frame(self, notebook: Notebook, at: int, number: int, position: list[int]) -> None:
+        names, explorers = self._explorers[at]
+        notebook.namespace.clear()
+        notebook.namespace.update(names)
+        frames, alt = explorers[number]
+        try:
+            self._emit("frame", json.dumps(showing.frame(frames, tuple(position), alt)))
+        except Exception as error:
+            self._emit("fault", self._said(error, f"<cell {at}>", set()))
+
+    def _in_place(self, request: dict[str, Any]) -> None:
+        """Run a cell of the page with the reader's `edits`, and what follows from it."""
+        notebook, at = self._notebook(request["page"], edited=True), request["cell"]
+        notebook.edit({int(k): source for k, source in request["edits"].items()})
+        if "position" in request:
+            if at not in self._explorers:
+                notebook.run(at)
+            return self._frame(notebook, at, request["number"], request["position"])
+        if self._done[0] != request["id"]:  # Or else the run goes on, now that nothing is missing.
+            changed = notebook.run(at)
+            own = {name for name, v in notebook.book[at].items() if "import" not in (v.entry or ())}
+            self._emit("followers", json.dumps(notebook.followers(at, changed)))
+            redrawn = notebook.to_redraw(at, notebook.followers(at, changed or own))
+            self._done = request["id"], redrawn
+        while waiting := self._done[1]:
+            notebook.run(waiting[0])
+            del waiting[0]
+
+    def answer(self, request: dict[str, Any], emit: showing.Emit) -> str:
+        """Do what the page asks. Returns the name of a script that is needed first, if any."""
+        self._emit, self._width = emit, request.get("width", 640)
+        try:
+            if "cell" in request:
+                self._in_place(request)
+            else:
+                self._apart(request["source"], request.get("names"))
+        except supplies.Missing as missing:
+            return str(missing)
+        except Stopped:
+            pass
+        return ""

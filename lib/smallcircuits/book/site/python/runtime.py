@@ -18,37 +18,40 @@ import urllib.request
 import zipfile
 from http.client import HTTPException
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import platformdirs
 
 import smallcircuits
 from smallcircuits import _source
 from smallcircuits._files import atomic_write
+from smallcircuits.book.selfchecks import snapshot
 
 _HERE = Path(__file__).parent
 _WHEEL_TAGS = "3.14", "pyemscripten_2026_0_wasm32"
 _PYODIDE = "pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip"
 _PATIENCE = 180  # Seconds for one download.
 
-_BOOK_FILES = (
-    "book/markup.py",
-    *(f"book/selfchecks/{name}.py" for name in ("judging", "snapshot")),
-    *(f"book/site/python/{name}.py" for name in ("runner", "curves")),
-)
-# The browser has no Numba, threads or terminal, so kernels run as plain Python, one at a time.
-_STAND_INS = {
-    "numba.py": "njit = lambda **options: lambda function: function",
-    "smallcircuits/_parallel.py": "cores, thread_map = lambda: 1, map",
-    "tqdm.py": "import contextlib, types\n"
-    "tqdm = lambda **_: contextlib.nullcontext(types.SimpleNamespace(update=lambda *_: None))",
-}
+_WHEELS = "https://cdn.jsdelivr.net/pyodide/v{version}/full"
+# What a cell may import besides NumPy. Each is loaded when it first does.
+PACKAGES = {"matplotlib": "Matplotlib", "scipy": "SciPy", "sympy": "SymPy"}
+# NumPy is there already. Matplotlib needs the others only for PDF files and time zones.
+_NOT_NEEDED = {"numpy", "fonttools", "pytz"}
+_NOT_IN_THE_PAGE = "cli/", "course/", "_book/", "_install/", "book/site/", "book/export/"
+_RULE = f"\n{'-' * 79}\n"
 _CREDITS = """\
-The exercises run on the following works, whose code is unchanged.
+The cells run on the following works, whose code is unchanged.
 
 Pyodide {pyodide}, under the Mozilla Public License 2.0. Its source, its licence and those of its
 parts are at https://github.com/pyodide/pyodide. It holds CPython, under the Python Software
 Foundation License: https://docs.python.org/3/license.html.
+
+The labs' cells are given data from these sources, which docs/datasets.md describes.
+github.com/goldman-lab/oculomotor-response-timescales (BSD-3-Clause)
+github.com/Dominic-DallOsto/insect-navigation-sinusoidal-optimality (BSD-3-Clause)
+github.com/christophe-pouzat/zenodo-locust-datasets-analysis (GPL-3.0)
+github.com/johnpi/Pisokas_et_al_2021_Anesthesia (MIT)
+pynapple 0.11.4 (MIT)
 """
 
 
@@ -74,6 +77,13 @@ def pins() -> list[Pin]:
 def _download(wanted: list[Pin], folder: Path) -> None:
     """Ask npm and pip, which know this machine's registries, proxies and certificates."""
     commands = []
+    for pin in (pin for pin in wanted if pin.registry == "pyodide"):
+        if copies := os.environ.get("SMALLCIRCUITS_DATA"):
+            shutil.copy(Path(copies, "pyodide", pin.version, pin.name).expanduser(), folder)
+        else:
+            address = f"{_WHEELS.format(version=pin.version)}/{pin.name}"
+            with urllib.request.urlopen(address, timeout=_PATIENCE) as reply:
+                (folder / pin.sha256).write_bytes(reply.read())
     packages = [pin for pin in wanted if pin.registry == "npm"]
     if packages and (npm := shutil.which("npm")):
         names = [f"{pin.name}@{pin.version}" for pin in packages]
@@ -146,19 +156,61 @@ def _encoded(content: bytes) -> str:
     return base64.b64encode(gzip.compress(content, 6, mtime=0)).decode()
 
 
-def library() -> bytes:
-    """The script with the worker, the models and the judging of code."""
+def library(packages: dict[str, Any]) -> bytes:
+    """The script with the worker and the library. It knows of the `packages` that the site has."""
     root = Path(smallcircuits.__file__).parent
     names = [file.relative_to(root).as_posix() for file in sorted(root.rglob("*.py"))]
-    left_out = "book/", "cli/", "course/", "_book/", "_install/"
-    kept = [name for name in names if not name.startswith(left_out)]
-    files = {f"smallcircuits/{name}": (root / name).read_bytes() for name in (*kept, *_BOOK_FILES)}
-    files |= {name: source.encode() for name, source in _STAND_INS.items()}
+    kept = [name for name in names if not name.startswith(_NOT_IN_THE_PAGE)]
+    kept += [name for name in names if name.startswith("book/site/python/")]
+    files = {f"smallcircuits/{name}": (root / name).read_bytes() for name in kept}
+    files["browser.py"] = files.pop("smallcircuits/book/site/python/browser.py")
     if _source.circuits().is_file():
         files[f"smallcircuits/{_source.CIRCUITS}"] = _source.circuits().read_bytes()
-    archive = _zipped(files)
-    worker = (_HERE / "worker.js").read_text("utf-8")
-    return script("library", {"worker": worker, "files": {"library.zip": _encoded(archive)}})
+    for part in snapshot.KEPT:
+        recall = f"from smallcircuits.book.site.python import supplies\nsupplies.recall({part!r})\n"
+        files[f"smallcircuits/{part}/__init__.py"] += recall.encode()
+    settings = {
+        "modules": {module: name for name, of in packages.items() for module in of["modules"]},
+        "lacking": [title for name, title in PACKAGES.items() if name not in packages],
+        "titles": {name: of["title"] for name, of in packages.items()},
+    }
+    value = {
+        "worker": (_HERE / "worker.js").read_text("utf-8"),
+        "files": {"library.zip": _encoded(_zipped(files))},
+        "settings": settings,
+    }
+    return script("library", value)
+
+
+def _with_needs(lock: dict[str, Any], name: str) -> set[str]:
+    needs = set(lock[name]["depends"]) - _NOT_NEEDED
+    return {name}.union(*(_with_needs(lock, other) for other in needs))
+
+
+def wheels(pyodide: bytes) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """The scripts with `PACKAGES` and their credits, and each package's title and modules.
+
+    The archive of Pyodide lists the wheels that were built for it, with their checksums.
+    """
+    members = _members(pyodide)
+    version = json.loads(members["package.json"])["version"]
+    lock = json.loads(members["pyodide-lock.json"])["packages"]
+    files, packages, credits = {}, {}, []
+    for name, title in PACKAGES.items():
+        parts = [lock[part] for part in sorted(_with_needs(lock, name))]
+        got = fetch([Pin("pyodide", p["file_name"], version, p["sha256"]) for p in parts])
+        encoded = [base64.b64encode(wheel).decode() for wheel in got.values()]
+        files[f"{name}.js"] = script(name, {"wheels": encoded})
+        packages[name] = {
+            "title": f"{title} ({len(files[f'{name}.js']) / 1e6:.0f} MB)",
+            "modules": [module for part in parts for module in part["imports"]],
+        }
+        for content in got.values():
+            with zipfile.ZipFile(io.BytesIO(content)) as wheel:
+                licences = (n for n in wheel.namelist() if "LICENSE" in n.rpartition("/")[2])
+                credits += [f"{n}\n\n{wheel.read(n).decode(errors='replace')}" for n in licences]
+    files["credits.txt"] = "".join(_RULE + credit for credit in credits).encode()
+    return files, packages
 
 
 def bundles(archives: dict[str, bytes]) -> dict[str, bytes]:
@@ -182,5 +234,5 @@ def bundles(archives: dict[str, bytes]) -> dict[str, bytes]:
     return {
         "python.js": script("python", {name: _encoded(part) for name, part in files.items()}),
         "codemirror.js": f'smallcircuitsLoaded("codemirror", {{{",".join(modules)}}});'.encode(),
-        "credits.txt": f"\n{'-' * 79}\n".join(credits).encode(),
+        "credits.txt": _RULE.join(credits).encode(),
     }

@@ -1,15 +1,20 @@
 // The worker that holds Python. It is sent every file that it needs, and fetches nothing.
 const HOME = "https://python.invalid/";
-let run;
+let pyodide, extractDir, answer, give;
 
-const unpacked = (text) => {
-  const bytes = Uint8Array.fromBase64?.(text) ?? Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
-  // WebKit cannot read a Blob in a worker that was started from a data: address.
-  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).arrayBuffer();
+const bytesOf = (text) => {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text);
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let k = 0; k < bytes.length; k++) bytes[k] = letters.charCodeAt(k);
+  return bytes;
 };
+// WebKit cannot read a Blob in a worker that was started from a data: address.
+const unpacked = (text) =>
+  new Response(new Response(bytesOf(text)).body.pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
+const emit = (kind, content) => postMessage({ kind, content });
 
-async function start(packed) {
+async function start(packed, settings) {
   const files = {};
   for (const [name, text] of Object.entries(packed)) files[name] = await unpacked(text);
   const text = (name) => new TextDecoder().decode(files[name]);
@@ -18,29 +23,31 @@ async function start(packed) {
     const file = files[String(address.url ?? address).replace(HOME, "")];
     return new Response(file, { status: file ? 200 : 404, headers: { "Content-Type": "application/wasm" } });
   };
-  postMessage({ kind: "status", content: "Starting Python (2 of 3)…" });
+  emit("status", "Starting Python (2 of 3)…");
   const { loadPyodide } = await load("pyodide.mjs");
-  const pyodide = await loadPyodide({
+  pyodide = await loadPyodide({
     indexURL: HOME,
     packageBaseUrl: HOME,
     lockFileContents: text("pyodide-lock.json"),
     createPyodideModule: (await load("pyodide.asm.mjs")).default,
   });
-  postMessage({ kind: "status", content: "Starting NumPy (3 of 3)…" });
-  const extractDir = pyodide.runPython("import site; site.getsitepackages()[0]");
+  emit("status", "Starting NumPy (3 of 3)…");
+  extractDir = pyodide.runPython("import site; site.getsitepackages()[0]");
   for (const name of ["numpy.zip", "library.zip"]) pyodide.unpackArchive(files[name], "zip", { extractDir });
-  run = pyodide.runPython(`
-import json
-from smallcircuits.book.site.python import runner
-lambda source, names, emit, width: runner.run(source, json.loads(names), emit, width)`);
+  [answer, give] = pyodide.runPython("import browser; browser.start")(JSON.stringify(settings)).toJs();
 }
 
-onmessage = async ({ data: { files, source, names, width } }) => {
+onmessage = async ({ data: { files, settings, request, name, value } }) => {
   try {
-    if (files) await start(files);
-    else run(source, names, (kind, content) => postMessage({ kind, content }), width);
-    postMessage({ kind: "finished" });
+    let needed = "";
+    if (files) await start(files, settings);
+    else if (request) needed = answer(JSON.stringify(request), emit);
+    else {
+      for (const wheel of value.wheels ?? []) pyodide.unpackArchive(bytesOf(wheel), "zip", { extractDir });
+      give(name, JSON.stringify(value.wheels ? null : value));
+    }
+    emit("finished", needed);
   } catch (error) {
-    postMessage({ kind: "crashed", content: String(error).slice(0, 300) });
+    emit("crashed", String(error).slice(-300));
   }
 };

@@ -8,5 +8,8 @@ for (const box of document.querySelectorAll(".sc-number")) {
     else if (numbers.mark(box) !== "right") progress.set(item, input.value);
   });
   input.addEventListener("input", () => progress.set(item, input.value));
-  box.addEventListener("marked", ({ detail }) => progress.set(item, input.value, detail === "right"));
+  box.addEventListener("marked", ({ detail }) => {
+    progress.set(item, input.value, detail === "right");
+    if (numbers.missed(detail)) progress.set(`missed#${progress.page}#${item}`, "lessons"); // For the reviews.
+  });
 }

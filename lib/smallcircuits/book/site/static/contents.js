@@ -12,7 +12,8 @@
   const panel = make("div", { className: "sc-progress" });
   panel.innerHTML = `<a class="sc-go-on"></a><p class="sc-unsaved" hidden>This browser is not saving your work.
     Export it before you leave the page.</p><details><summary></summary>
-    <p>Your answers and code stay in this browser. To go on in another, export them and import the file there.</p>
+    <p>Your answers and code stay in this browser. To go on in another, export them and import the file there.
+    Safari erases them after a week without a visit, so export them before a break.</p>
     <p><button type="button">Export</button> <button type="button">Import</button>
     <button type="button">Erase</button><input type="file" accept=".json" hidden></p><p role="status"></p></details>`;
   contents.before(panel);
@@ -28,17 +29,26 @@
       const [file] = chooser.files;
       if (file.size > LARGEST) throw new Error("That file is over 5 MB, too large to be progress.");
       const taken = progress.merge(await file.text());
-      say(taken ? "Imported. Where both had an answer, the later is kept." : "That file has nothing newer.");
+      say(taken ? "Imported. Where both had an answer, one that passed is kept, or else the later." : "That file has nothing newer.");
     } catch (error) {
       say(`${error.message} Nothing was changed.`);
     }
     chooser.value = "";
   };
   eraser.onclick = () => {
-    if (!confirm("Erase all your answers and code in this browser? This cannot be undone.")) return;
+    if (!confirm("Erase all your answers and code in this copy of the book? This cannot be undone.")) return;
     progress.erase();
     say("Erased.");
   };
+
+  // A folder that was moved, or a new edition, is another copy.
+  progress.ready.then(() => {
+    for (const { path, take } of progress.elsewhere()) {
+      const button = make("button", { type: "button", textContent: `Import from the copy at ${path}` });
+      button.onclick = () => say(take() ? "Imported." : "That copy has nothing newer.");
+      eraser.parentNode.after(button);
+    }
+  });
 
   const links = [...contents.querySelectorAll("a")];
   const badges = pages.map(({ page }) => {
@@ -46,6 +56,8 @@
     return link?.appendChild(make("span", { className: "sc-count" })) ?? make("span");
   });
   const placeIn = ({ page }) => progress.get(`${page}#place`);
+  const latest = () => pages.filter(placeIn).sort((a, b) => placeIn(b).at - placeIn(a).at)[0];
+  const goOn = () => latest() && pages.slice(pages.indexOf(latest())).find((page) => count(page) < page.items.length);
   progress.watch(() => {
     const counts = pages.map(count);
     pages.forEach(({ items: { length } }, k) => {
@@ -55,16 +67,16 @@
     panel.querySelector("summary").textContent = `Your progress: ${done} of ${all}`;
     panel.querySelector(".sc-unsaved").hidden = progress.saving();
 
-    const last = pages.filter(placeIn).sort((a, b) => placeIn(b).at - placeIn(a).at)[0];
-    const next = last && pages.slice(pages.indexOf(last)).find((page) => count(page) < page.items.length);
+    const next = goOn();
     const link = Object.assign(panel.querySelector("a"), { hidden: !next });
     if (!next) return;
     link.textContent = `Go on: ${next.title}`;
     link.href = `${address(next.page)}#${placeIn(next)?.value ?? ""}`;
   });
 
-  // The place in a lesson is the section that is being read.
-  if (!pages.some(({ page }) => page === progress.page)) return;
+  // The place in a lesson is the section that is being studied. To look something up leaves it alone.
+  const here = pages.find(({ page }) => page === progress.page);
+  if (!here) return;
   const sections = [...document.querySelectorAll("article.bd-article section section[id]:has(> :is(h2, h3))")];
   const offer = make("a", { hidden: true });
   document.querySelector(".sc-downloads")?.prepend(offer);
@@ -73,10 +85,20 @@
     const title = section?.querySelector("h2, h3").textContent.replace(/#$/, "");
     if (section) Object.assign(offer, { hidden: false, href: `#${section.id}`, textContent: `Go on at “${title}”` });
   });
-  let timer;
-  const keepPlace = () => {
-    const section = sections.findLast((each) => each.getBoundingClientRect().top < innerHeight / 2);
-    if (section) progress.set("place", section.id);
+  const inView = () => sections.findLastIndex((each) => each.getBoundingClientRect().top < innerHeight / 2);
+  const keep = (k) => k >= 0 && progress.set("place", sections[k].id);
+  const READING = 20_000; // The least time in a section that counts as reading it.
+  let [timer, last, since, read] = [null, -1, Date.now(), 0];
+  const scrolled = () => {
+    const [now, kept] = [inView(), sections.findIndex(({ id }) => id === progress.get("place")?.value)];
+    if (now === last) return;
+    read = now > last && now <= last + 2 ? read + (Date.now() - since > READING) : 0;
+    [last, since] = [now, Date.now()];
+    const onward = [latest(), goOn()].includes(here) || (kept < 0 && pages[pages.indexOf(here) - 1] === latest());
+    if (!latest() || read >= 2 || (onward && now > kept && now <= kept + 2)) keep(now);
   };
-  addEventListener("scroll", () => (clearTimeout(timer), (timer = setTimeout(keepPlace, 300))));
+  addEventListener("scroll", () => (clearTimeout(timer), (timer = setTimeout(scrolled, 300))));
+  const worked = ({ target }) => keep(sections.findLastIndex((section) => section.contains(target)));
+  document.addEventListener("marked", worked, true);
+  document.addEventListener("click", (event) => event.target.closest(".sc-option, .sc-run") && worked(event));
 })();

@@ -21,63 +21,113 @@ window.smallcircuitsPython = (() => {
     return loads.get(name);
   };
 
-  let session = null; // The worker, a promise that it is ready, and what it is doing.
-  let job = null; // Who is told of the run in hand.
+  const GRACE = 2000; // For a run to end by itself, before another takes its place.
+  const LONG = 5000;
+  const STILL = "Still running. A loop may never end. Stop loses nothing: your code is kept.";
+  let session = null; // The worker, and the promise that it has done all that it was asked.
+  let job = null; // The run in hand.
 
-  /** End the run in hand. A worker cannot be interrupted, so one that is running code is lost. */
   const end = (outcome, content) => {
-    if (outcome === "crashed" || (outcome === "stopped" && job?.sent)) {
-      session?.worker?.terminate();
-      session = null;
-    }
     job?.finish({ outcome, content });
     job = null;
   };
+  /** A worker cannot be interrupted, so to stop its code is to lose it. */
+  const discard = () => {
+    session?.worker?.terminate();
+    session?.fail?.(new Error("Python was stopped"));
+    session = null;
+  };
+  const report = (own, status) => session === own && job?.tell("status", (own.status = status));
 
-  const start = () => {
-    if (session) return session.ready;
-    const own = (session = { status: "Loading Python (1 of 3)…" });
-    const crashed = (content) => session === own && end("crashed", content);
-    own.ready = new Promise(async (ready) => {
-      try {
-        const [python, library] = await Promise.all([load("python"), load("library")]);
-        own.worker = new Worker(`data:text/javascript,${encodeURIComponent(library.worker)}`, { type: "module" });
-        own.worker.onerror = (event) => crashed(event.message ?? "This browser could not start it");
-        own.worker.onmessage = ({ data: { kind, content } }) => {
-          if (session !== own) return;
-          if (kind === "crashed") crashed(content);
-          else if (kind === "finished") job?.sent ? end("finished") : ready();
-          else job?.tell(kind, String(content));
-          if (kind === "status") own.status = content;
-        };
-        own.worker.postMessage({ files: { ...python, ...library.files } });
-      } catch (error) {
-        crashed(error.message);
-      }
+  /** Send the worker a message, and wait for its last word. */
+  const exchange = (own, message, tell) =>
+    new Promise((resolve, reject) => {
+      own.fail = reject;
+      own.worker.onerror = (event) => reject(new Error(event.message ?? "This browser could not start it"));
+      own.worker.onmessage = ({ data: { kind, content } }) => {
+        if (kind === "crashed") reject(new Error(content));
+        else if (kind === "finished") resolve(content);
+        else tell(kind, String(content));
+      };
+      own.worker.postMessage(message);
     });
-    return own.ready;
+
+  const open = () => {
+    if (session) return session;
+    const own = (session = { status: "Loading Python (1 of 3)…" });
+    own.idle = (async () => {
+      const [python, { worker, files, settings }] = await Promise.all([load("python"), load("library")]);
+      if (session !== own) throw new Error("Python was stopped");
+      own.titles = settings.titles;
+      own.worker = new Worker(`data:text/javascript,${encodeURIComponent(worker)}`, { type: "module" });
+      const starting = (_, status) => report(own, (own.status = status));
+      await exchange(own, { files: { ...python, ...files }, settings }, starting);
+    })();
+    own.idle.catch(() => session === own && !job && discard());
+    return own;
   };
 
+  /** Pass on one request, and each script that Python finds it needs on the way. */
+  const serve = async (own, mine, request) => {
+    // What the page's own cells show is kept in Python, so it is shown even if it comes late.
+    const tell = (kind, content) => {
+      if (job === mine || ("cell" in request && kind !== "status")) mine.tell(kind, content);
+    };
+    while (job === mine) {
+      report(own, "Running…");
+      const timer = setTimeout(() => tell("status", STILL), LONG);
+      own.running = true;
+      const name = await exchange(own, { request }, tell).finally(() => clearTimeout(timer));
+      own.running = false;
+      if (!name) return;
+      report(own, `Loading ${own.titles[name] ?? "the lesson's values"}…`);
+      const value = await load(name);
+      if (own.titles[name]) report(own, `Starting ${own.titles[name].split(" ")[0]}…`);
+      if (session === own) await exchange(own, { name, value }, tell);
+    }
+  };
+
+  let requests = 0;
   /**
-   * Run `source` among the names in the script `names`, after stopping any other run.
-   * `tell(kind, content)` gets each output. The outcome is "finished", "stopped" or "crashed".
+   * Send a request of `runner.py`, after stopping any other. `tell(kind, content)` gets each output.
+   * The outcome is "finished", "stopped" or "crashed".
    */
-  const run = (source, names, tell, width = 640) =>
+  const send = (request, tell) =>
     new Promise(async (finish) => {
       end("stopped");
-      const own = (job = { tell, finish });
+      const mine = (job = { tell, finish });
+      let own = session;
       try {
-        const ready = start();
-        tell("status", session.status);
-        const [packed] = await Promise.all([load(names), ready]);
-        if (job !== own) return;
-        tell("status", (session.status = "Running…"));
-        own.sent = true;
-        session.worker.postMessage({ source, names: JSON.stringify(packed), width });
+        if (own?.running) {
+          await Promise.race([own.idle.catch(() => {}), new Promise((go) => setTimeout(go, GRACE))]);
+          if (job !== mine) return;
+          if (own.running) discard();
+        }
+        own = open();
+        tell("status", own.status);
+        await (own.idle = own.idle.then(() => serve(own, mine, { ...request, id: ++requests })));
+        if (job === mine) end("finished");
       } catch (error) {
-        if (job === own) end("crashed", error.message);
+        if (session === own) discard();
+        if (job === mine) end("crashed", error.message);
       }
     });
 
-  return { load, start, run, stop: () => end("stopped") };
+  return {
+    load,
+    send,
+    shown: window.smallcircuitsResults.shown,
+    start: () => open().idle.catch(() => {}),
+    /** Run `source` apart from the page: among the book's `names` at a cell ("PAGE/KEY"), or none. */
+    run: (source, names, tell, width = 640) => send({ source, names, width }, tell),
+    /** A promise that no run is in hand. */
+    async idle() {
+      while (job) await new Promise((go) => setTimeout(go, 50));
+    },
+    stop() {
+      end("stopped");
+      if (session?.running) discard();
+    },
+    restart: () => (end("stopped"), discard()),
+  };
 })();
