@@ -88,13 +88,12 @@ def describe(notebook: Any, record: Path) -> tuple[list[Cell], dict[str, str]]:
     lines = [json.loads(line) for line in record.read_text("utf-8").splitlines()]
     cells: list[Cell] = []
     calls: dict[str, str] = {}
-    seen, solution, solutions, section = Counter[str](), 0, 0, 0
+    seen, solution, section = Counter[str](), "", 0
     for index, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
             section += bool(re.search(r"^##+ ", cell.source, re.MULTILINE))
-            for mark in re.findall(r"\{solution-(start|end)\}", cell.source):
-                solutions += 1
-                solution = solutions * (mark == "start")
+            marks = re.findall(r"\{solution-(?:start|end)\} *(\S*)", cell.source)
+            solution = marks[-1] if marks else solution  # The label of its exercise.
         elif cell.cell_type == "code" and cell.source.strip():
             line, tags = lines[len(cells)], cell.metadata.get("tags", [])
             if line["source"].strip() != cell.source.strip():
@@ -119,7 +118,7 @@ def describe(notebook: Any, record: Path) -> tuple[list[Cell], dict[str, str]]:
             )
     cells = [cell for cell in cells if cell["role"] != "claims"]
     scratch = {"index": None, "key": "experiments", "source": _EXAMPLE, "role": "scratch"}
-    more = {"solution": 0, "section": -1, "shows": "", "slow": False, "values": {}}
+    more = {"solution": "", "section": -1, "shows": "", "slow": False, "values": {}}
     return [*cells, scratch | more], calls
 
 
@@ -188,6 +187,27 @@ def _experiments(cells: list[Cell], page: str) -> nodes.raw:
     return nodes.raw("", html, format="html")
 
 
+def _warn_of_exercises(doctree: nodes.document, cells: list[Cell]) -> None:
+    """Say in an exercise if its solution cannot simply be run on the site."""
+    for exercise in list(doctree.findall(nodes.Element)):
+        label = exercise.get("label") if "exercise" in exercise["classes"] else None
+        own = [cell for cell in cells if label and cell["solution"] == label]
+        if any(cell["blocked"] for cell in own):
+            words = "This exercise needs recordings that the site may not hold. Use the notebook."
+        elif any(_TRAINED in cell["note"] for cell in own):
+            words = (
+                "The browser cannot train a fly. On the site you have only the flies that the book "
+                "trains, among them the solution's. To train your own, use the notebook."
+            )
+        elif any(cell["slow"] for cell in own):
+            words = "At full size this is slow on the site. Start small, or use the notebook."
+        else:
+            continue
+        exercise.children[-1].append(
+            nodes.raw("", f'<p class="sc-note">{words}</p>', format="html")
+        )
+
+
 def _prepare(app: Sphinx, doctree: nodes.document) -> None:
     """Tie the cells of the page that has just been read to what the build recorded of them."""
     env, page = app.env, app.env.docname
@@ -204,6 +224,7 @@ def _prepare(app: Sphinx, doctree: nodes.document) -> None:
     for at, cell in enumerate(cells):
         if cell["index"] in boxes:
             boxes[cell["index"]]["classes"].append(f"sc-at-{at}")
+    _warn_of_exercises(doctree, cells)
     # The cell for experiments ends the section of the last starter.
     if starters := [boxes[cell["index"]] for cell in cells if cell["role"] == "starter"]:
         section = starters[-1].parent
