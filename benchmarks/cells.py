@@ -63,7 +63,7 @@ def main(names: list[str]) -> None:
         tab.goto((SITE / "chapters" / "references.html").as_uri())
         first = next(r for cell, r in requests("01-autapse") if "def pulse" in cell["source"])
         print("Chapter 1's first figure: {:.1f} s, processor {:.1f} s".format(*timed(tab, first)))
-        times = []
+        times: list[list[float]] = []
         for name in names:
             for cell, request in requests(name):
                 if not times or times[-1][0] > 119:  # Python is new, or has been stopped.

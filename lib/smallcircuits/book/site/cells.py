@@ -189,7 +189,8 @@ def _experiments(cells: list[Cell], page: str) -> nodes.raw:
 
 def _warn_of_exercises(doctree: nodes.document, cells: list[Cell]) -> None:
     """Say in an exercise if its solution cannot simply be run on the site."""
-    for exercise in list(doctree.findall(nodes.Element)):
+    parts: list[Any] = list(doctree.findall(nodes.Element))
+    for exercise in parts:
         label = exercise.get("label") if "exercise" in exercise["classes"] else None
         own = [cell for cell in cells if label and cell["solution"] == label]
         if any(cell["blocked"] for cell in own):
