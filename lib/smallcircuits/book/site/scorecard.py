@@ -59,7 +59,7 @@ def _counts(rows: Rows) -> str:
 
 
 def _heading(page: str, rows: Rows) -> str:
-    kinds = {"labs": "Lab", "replications": "Replication"}
+    kinds = {"labs": "Lab", "replications": "Replication", "workshop": "Workshop"}
     kind = kinds.get(Path(page).parent.name, f"Chapter {rows[0]['chapter']}")
     return f":::{{rubric}} {kind}: {{doc}}`/{page}`\n:::"
 
