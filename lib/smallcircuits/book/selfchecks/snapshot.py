@@ -31,7 +31,16 @@ _PORTABLE = {"numpy", "scipy", "sympy", "smallcircuits", *sys.stdlib_module_name
 # The browser cannot train or download, so it is given what these calls gave the build.
 KEPT = {
     "fly": ("train", "sweep"),
-    "datasets": ("ants", "connectome", "flies", "locust", "mouse", "wiring", "zebrafish"),
+    "datasets": (
+        "ants",
+        "connectome",
+        "flies",
+        "locust",
+        "mouse",
+        "steering",
+        "wiring",
+        "zebrafish",
+    ),
 }
 
 

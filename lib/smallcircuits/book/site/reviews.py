@@ -74,7 +74,7 @@ def of_lesson(page: str, title: str, article: BeautifulSoup) -> Iterator[list[st
         asked["data-question"] = item if "#" in item else f"{page}#{item}"
         for k, option in enumerate(asked.select(".sc-option")):
             if "sc-right" in option["class"]:
-                asked["data-right"] = k
+                asked["data-right"] = str(k)
         context = f'<p class="sc-fold">From <a href="#{section["id"]}">{escape(title)}</a>.</p>'
         exercise: Any = original.find_previous(class_="exercise")
         if exercise and exercise.find_parent("section") is section and asked.input:

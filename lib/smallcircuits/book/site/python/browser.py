@@ -65,7 +65,6 @@ def start(settings: str) -> list[Callable[..., Any]]:
     _stand_in("tqdm", tqdm=_Bar)
     _stand_in("filelock")
     _stand_in("platformdirs")
-    _stand_in("numba", njit=lambda **options: lambda function: function)
     _put_off_book()
     from smallcircuits.book.site.python import runner, supplies
 

@@ -51,6 +51,7 @@ github.com/goldman-lab/oculomotor-response-timescales (BSD-3-Clause)
 github.com/Dominic-DallOsto/insect-navigation-sinusoidal-optimality (BSD-3-Clause)
 github.com/christophe-pouzat/zenodo-locust-datasets-analysis (GPL-3.0)
 github.com/johnpi/Pisokas_et_al_2021_Anesthesia (MIT)
+github.com/MaimonLab/Converting_allo_goal_to_ego_steering (MIT)
 pynapple 0.11.4 (MIT)
 """
 
