@@ -23,7 +23,10 @@ def start(browser, tmp_path):
 
     def open_game(**more):
         game = embed.html("homing", {**settings.for_homing(), **more})
-        path.write_text(f"<meta charset=utf-8>{CLOCK}{game}<p style='height: 300vh'>", "utf-8")
+        path.write_text(
+            f"<meta charset=utf-8>{CLOCK}{game}<button>Elsewhere</button><input><p style='height: 300vh'>",
+            "utf-8",
+        )
         page.goto(path.as_uri())
         page.evaluate("window.el = document.querySelector('.sc-live')")
         page.wait_for_function("running()", polling=20)
@@ -45,8 +48,9 @@ def test_the_arrows_steer_without_a_click_on_the_map(start):
     page = start()
     slider = page.get_by_label("excitation")
     assert turned_by_left_arrow(page)
-    page.get_by_role("button", name="Start again").click()
-    assert turned_by_left_arrow(page)
+    for name in "Elsewhere", "Start again":
+        page.get_by_role("button", name=name).click()
+        assert turned_by_left_arrow(page)
     slider.click()
     expect(page.get_by_role("application")).to_be_focused()
     setting = slider.input_value()
@@ -58,6 +62,8 @@ def test_the_arrows_are_left_to_a_keyboard_user_who_wants_them(start):
     page.evaluate("scrollTo(0, 200)")
     assert not turned_by_left_arrow(page)
     page.evaluate("scrollTo(0, 0)")
+    page.get_by_role("textbox").click()
+    assert not turned_by_left_arrow(page)
     page.get_by_role("application").press("Escape")
     assert not turned_by_left_arrow(page)
     page.get_by_role("application").press("Tab")

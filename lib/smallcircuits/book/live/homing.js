@@ -160,7 +160,7 @@ function render({ model, el }) {
   const keys = { ArrowUp: hold("on"), ArrowLeft: hold("left"), ArrowRight: hold("right"), h: (down) => down && goHome() };
   map.keys(keys);
   // The arrows steer from anywhere in the game, and from the page while the whole map is in sight.
-  // Only a slider that was reached by Tab keeps them, and Esc gives them back to the page.
+  // A field, or a slider that was reached by Tab, keeps them, and Esc gives them back to the page.
   let released = false;
   const catchKeys = (event) => {
     const { key, target } = event;
@@ -168,7 +168,8 @@ function render({ model, el }) {
     if (key === "Escape" && inside) return (released = true), target.blur();
     if (!keys[key] || target === map.canvas || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
     const { top, bottom, height } = map.canvas.getBoundingClientRect();
-    const idle = target === document.body && !released && height > 0 && top >= 0 && bottom <= innerHeight;
+    const busy = released || target.closest?.("input, textarea, select, [contenteditable], [role=application]");
+    const idle = !busy && height > 0 && top >= 0 && bottom <= innerHeight;
     if (inside ? target.type === "range" : !idle) return;
     event.preventDefault();
     event.stopPropagation();

@@ -135,7 +135,7 @@ def _table(misses: Mapping[str, float]) -> str:
 
 def check(stage: int, source: str, beside: Mapping[str, float] | None = None) -> None:
     """Run the file `source`, try its `stage`, and show what is found."""
-    if stage >= 5:  # The page starts a run again when it first meets Matplotlib, so meet it early.
+    if stage >= 4:  # The page starts a run again when it first meets Matplotlib, so meet it early.
         import matplotlib.pyplot  # noqa: F401
     now, picture, weights, table = stage, None, None, ""
     try:
@@ -187,5 +187,6 @@ def experiment(source: str, code: str) -> None:
     except Exception as error:
         _say("wrong", f"<p>Your code stopped with an error.</p><pre>{escape(_where(error))}</pre>")
     else:
-        if last is not None:
+        drawn = "plt." in code.rstrip().rpartition("\n")[2]  # Its result is the picture.
+        if last is not None and not drawn:
             print(last)
