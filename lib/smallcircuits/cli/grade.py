@@ -21,6 +21,7 @@ _WARNING = (
     "Grading runs the students' code with your permissions. To isolate it, grade in a container "
     "or virtual machine with no network and none of your files: see docs/course.md in the source."
 )
+_NO_ANSWERS = ("blank", "unreadable", "wrong assignment")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--jobs", type=int, metavar="N", help="notebooks to grade at once (default: one a core)")
     add("--force", action="store_true", help="grade everyone again; your own columns are kept")
-    add("--resume", action="store_true", help="grade only work that is new or has changed")
+    add("--resume", action="store_true", help="grade only new work, or all if the tests changed")
     add("--only", action="append", metavar="STUDENT", help="grade this student again, and no other")
 
 
@@ -72,6 +73,7 @@ def run(args: argparse.Namespace) -> None:
     from smallcircuits._checks import integer
     from smallcircuits.course import (
         answer_key,
+        counting,
         grading,
         reports,
         roster,
@@ -96,16 +98,18 @@ def run(args: argparse.Namespace) -> None:
     table = sheet.Sheet(args.out, key, everyone)
     if table.code_page:
         print(f"{args.out} is not valid UTF-8, and is read as {table.code_page}.")
-    strangers = []
+    place, chosen = table.beside(args.submissions), everyone
     if args.only:
-        due = list({id(e): e for e in (_called(n, everyone, people) for n in args.only)}.values())
-    elif args.resume:
-        due = list(filter(table.is_due, everyone))
-    else:
-        # Work that was graded from another folder keeps its points.
-        apart = [e for e in everyone if not e.attempts and (table.row(e) or {}).get("file")]
-        due = [each for each in everyone if each not in apart]
-        strangers = [each.student for each in apart] + table.drop_strangers()
+        chosen = list(
+            {id(e): e for e in (_called(n, everyone, people) for n in args.only)}.values()
+        )
+    due = table.plan(chosen, place, bool(args.only) or not args.resume, bool(args.only))
+    passed_over = [
+        each
+        for each in everyone
+        if each.attempts and (row := table.row(each)) and counting.is_news(row, each, place)
+        if each not in chosen
+    ]
 
     if due and table.is_older:
         print(
@@ -124,15 +128,19 @@ def run(args: argparse.Namespace) -> None:
         if args.feedback:
             unwritten.extend(reports.write_feedback(key, grades, args.feedback))
 
+    pages = []
     if due:
         print(_WARNING, file=sys.stderr)
-        table.expect(due)
         try:
             grading.grade(key, due, limits, args.jobs, keep)
         except KeyboardInterrupt:
             table.save()
             print(f"{table.path} has the grades so far. Add --resume to go on.", file=sys.stderr)
             raise
+        finally:
+            pages = _write_answers(args, table, everyone, due) if key.written else []
+    elif table.has_changed:
+        table.save()
     counts = Counter(row["status"] for row in table.rows if row["status"]).most_common()
     summary = ", ".join(f"{count} {status}" for status, count in counts)
     print(f"{'Wrote' if due else 'Nothing new to grade in'} {table.path}: {summary}.")
@@ -141,16 +149,16 @@ def run(args: argparse.Namespace) -> None:
     if due and args.feedback:
         but = f", except {len(unwritten)}" * bool(unwritten)
         print(f"Wrote a report for each student in {args.feedback}{but}.")
-    if due and key.written:
-        _write_answers(args, table, due if args.only else everyone)
+    for path in pages:
+        print(f"Wrote {path}, with the written answers beside the rubric.")
     if args.upload and people:
-        content, remarks = upload.build(table, people, args.column)
+        content, remarks = upload.build(table, people, args.column, [e.id for e in passed_over])
         path = upload.write(table, content, args.upload)
         if path != args.upload:
             remarks.append(f"{args.upload} is locked and has the earlier points. Do not import it.")
         print(f"Wrote {path} to import.", *remarks, sep="\n  ")
-    kept = [f"{name}: not among these submissions, and kept as it was" for name in strangers]
-    _list_doubts(table, due if args.only else everyone, kept + unwritten)
+    skipped = [f"{e.student}: {e.file} is other work, and was not graded" for e in passed_over]
+    _list_doubts(table, chosen, skipped + unwritten)
 
 
 def _called(name: str, everyone: list[Submission], people: Roster | None) -> Submission:
@@ -168,35 +176,50 @@ def _called(name: str, everyone: list[Submission], people: Roster | None) -> Sub
     return found[0]
 
 
-def _write_answers(args: argparse.Namespace, table: Sheet, shown: list[Submission]) -> None:
-    from smallcircuits.course import reports, sheet
+def _write_answers(
+    args: argparse.Namespace, table: Sheet, everyone: list[Submission], due: list[Submission]
+) -> list[Path]:
+    """Write the page for the whole sheet, and with --only another for those students."""
+    from smallcircuits.course import counting, reports, sheet
 
-    notebooks = []
-    for each in shown:
-        graded = (table.row(each) or {}).get("file")
-        for file in [file for file in each.attempts if file.name == graded] or each.attempts[:1]:
-            if file.notebook and each.status in ("", "wrong variant"):
-                notebooks.append((each.student, file.notebook))
-    whose = f"-{reports.portable(shown[0].student)}" if args.only else ""
-    path = args.out.with_name(f"{args.out.stem}-written{whose}.html")
-    path = sheet.save(path, reports.written_page(table.key, notebooks))
-    print(f"Wrote {path}, with the written answers beside the rubric.")
+    here = {id(row): each for each in everyone if (row := table.row(each))}
+    whole, few = [], []
+    for row in table.rows:
+        each = here.get(id(row))
+        if each and counting.counts(row, each):
+            graded = [file for file in each.attempts if file.name == row["file"]] or each.attempts
+            if graded and each.status in ("", "wrong variant"):
+                whole.append((row["student"], graded[0].notebook))
+                few += whole[-1:] * (each in due)
+        elif counting.has_work(row) and row["status"] not in _NO_ANSWERS:
+            whole.append((row["student"], None))
+    path = args.out.with_name(f"{args.out.stem}-written.html")
+    earlier = path.read_text("utf-8", "replace") if path.is_file() else ""
+    pages = {path: reports.written_page(table.key, whole, earlier)}
+    if args.only:
+        own = path.with_stem(f"{path.stem}-{reports.portable(due[0].student)}")
+        pages[own] = reports.written_page(table.key, few)
+    return [sheet.save(*page) for page in pages.items()]
 
 
 def _list_doubts(table: Sheet, shown: list[Submission], others: list[str]) -> None:
-    from smallcircuits.course.sheet import HOLD
+    from smallcircuits.course import counting
 
-    lines = []
-    for each in shown:
-        row = table.row(each) or {"status": "ok", HOLD: ""}
-        reasons = [row["status"]] * (row["status"] not in ("ok", "error")) + list(each.doubts)
-        if table.is_superseded(each):
+    lines, here = [], {id(table.row(each)): each for each in shown}
+    for row in table.rows:
+        reasons, each, held = [], here.get(id(row)), counting.holds(row)
+        if row["status"] == counting.WAITING or (each and row["status"] not in ("ok", "error")):
+            reasons.append(row["status"])
+        reasons += each.doubts if each else []
+        if each and each.attempts and not counting.counts(row, each):
             reasons.append(f"the points are for other work, {row['file']}; --only grades this one")
-        if row[HOLD].strip():
-            reasons.append(f"{row[HOLD]}; to upload the points, empty the cell '{HOLD}'")
+        if any(text.startswith(counting.STALE) for text in held):
+            reasons += [*held, "grade that work again"]
+        elif held:
+            reasons += [*held, f"to upload the points, empty the cell '{counting.HOLD}'"]
         if reasons:
-            file = row.get("file") or each.file
-            lines.append(f"{each.student}: {'; '.join(reasons)}" + f" ({file})" * bool(file))
+            name, file = each.student if each else row["student"], row["file"]
+            lines.append(f"{name}: {'; '.join(reasons)}" + f" ({file})" * bool(file))
     lines += others
     if lines:
         safe = ["".join(c if c.isprintable() else "?" for c in line) for line in lines]

@@ -11,6 +11,7 @@ from typing import Any
 
 from otter.test_files import ExceptionTestFile
 
+from smallcircuits.course import _tables
 from smallcircuits.course.notebook import WRITTEN, Notebook, parse
 
 MANIFEST = "assignment.json"
@@ -60,6 +61,11 @@ class AnswerKey:
     def possible(self) -> float:
         """The points for passing every case."""
         return sum(case.points for case in self.cases)
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of the tests. Any edit to them changes it."""
+        return _tables.digest(ascii(self.tests).encode())
 
     @cached_property
     def functions(self) -> frozenset[str]:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
@@ -78,9 +79,14 @@ def write_feedback(key: AnswerKey, grades: list[Grade], folder: Path) -> list[st
     return failures
 
 
-def written_page(key: AnswerKey, notebooks: list[tuple[str, Notebook]]) -> bytes:
-    """A page with each student's written answers as text, a question at a time."""
-    sections = [_section(part, notebooks) for part in key.written]
+def written_page(
+    key: AnswerKey, notebooks: Sequence[tuple[str, Notebook | None]], earlier: str = ""
+) -> bytes:
+    """A page with each student's written answers as text, a question at a time.
+
+    Where a notebook is not at hand, the answers are those of the `earlier` page.
+    """
+    sections = [_section(part, notebooks, earlier) for part in key.written]
     links = [f'<a href="#{part.letter}">Answer {part.letter}</a>' for part in key.written]
     title = escape(f"Written answers: {key.assignment}, variant {key.variant}")
     page = _PAGE.format(title=title, links=" · ".join(links), sections="\n".join(sections))
@@ -91,9 +97,15 @@ def _text(text: str) -> str:
     return f'<p class="text">{escape(text)}</p>'
 
 
-def _section(part: Written, notebooks: list[tuple[str, Notebook]]) -> str:
+def _section(part: Written, notebooks: Sequence[tuple[str, Notebook | None]], earlier: str) -> str:
+    before = earlier.partition(f'<section id="{part.letter}">')[2].partition("</section>")[0]
+    kept = dict(re.findall(r"<article><h3>([^<]*)</h3>(.*?)</article>", before, re.S))
     answers = []
     for student, notebook in notebooks:
+        if notebook is None:
+            body = kept.get(escape(student), "<p><em>The work is in another folder.</em></p>")
+            answers.append(f"<article><h3>{escape(student)}</h3>{body}</article>")
+            continue
         text = part.answer(notebook)
         if len(text) > LONGEST_ANSWER:
             text = f"{text[:LONGEST_ANSWER]} [The rest is in the notebook.]"

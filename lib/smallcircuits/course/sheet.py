@@ -2,26 +2,23 @@
 
 import html
 import itertools
+import os
 import re
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
 from smallcircuits._files import atomic_write
-from smallcircuits.course import _tables
+from smallcircuits.course import _tables, counting
 from smallcircuits.course._tables import as_text
 from smallcircuits.course.answer_key import AnswerKey
+from smallcircuits.course.counting import HOLD, PLACE, SEEN, STALE, TESTS, WAITING, WORK, Row
 from smallcircuits.course.grading import Grade
-from smallcircuits.course.submissions import DRAFT, PARTNER, Submission
+from smallcircuits.course.submissions import Submission
 
-WAITING = "not graded"
-HOLD = "on hold"  # The grader fills this cell, and the instructor empties it.
 UPLOAD = "last upload"
 _OWNER = "graded for"
-_WORK = "graded work"  # The fingerprint of each version that was graded, the latest last.
 _NOTES_SHOWN = 3
-
-Row = dict[str, str]
 
 
 def check_closed(path: Path) -> None:
@@ -51,21 +48,15 @@ def save(path: Path, content: bytes, elsewhere: bool = False) -> Path:
     return target
 
 
-def _version(submission: Submission) -> str:
-    """It also changes when a draft is handed in as it was."""
-    return submission.digest + "?" * bool(submission.hold)
-
-
 class Sheet:
     """The rows of the sheet at `path`, if there is one, and a row for each of `submissions`."""
 
     def __init__(self, path: Path, key: AnswerKey, submissions: list[Submission]) -> None:
         self.path, self.key = path, key
         self.written = {f"written {part.letter}": part.points for part in key.written}
-        self._own = ["student", *key.tests, "total", "possible", "status", "file", "notes", "id"]
-        records = [HOLD, _OWNER, _WORK, UPLOAD]
-        expected = [*self._own[:-1], *self.written, "adjustment", "id", *records]
-        self._own += records
+        marks = ["student", *key.tests, "total", "possible", "status", "file", "notes"]
+        records = [HOLD, _OWNER, WORK, UPLOAD, TESTS, PLACE, SEEN]
+        expected = [*marks, *self.written, "adjustment", "id", *records]
         self._title = f"{key.assignment}, variant {key.variant}"
         self._saved = path.read_bytes() if path.exists() else None
         table = _tables.Table([], [])
@@ -89,7 +80,9 @@ class Sheet:
             for name in ("student", "file", "notes"):  # Excel may have dropped the apostrophe.
                 row[name] = as_text(row[name])
         self._check_owner()
-        self.is_older = any(row["status"] and not row[_OWNER].strip() for row in self.rows)
+        self.is_older = any(map(self._is_unrecorded, self.rows))
+        self._replaced: dict[int, tuple[str, bool]] = {}  # What a row had, and if it is in doubt.
+        self._as_read = self._content()
         self._rows = self._pair(submissions)
 
     def _check_owner(self) -> None:
@@ -134,7 +127,6 @@ class Sheet:
                 if unique and not (view is not views[0] and differ(label, free[places[value]])):
                     found[who] = free.pop(places[value])
                     del new[who]
-        self._left_over = list(free.values())
         return found
 
     @staticmethod
@@ -147,23 +139,60 @@ class Sheet:
         """The row of one of the submissions, if it has one yet."""
         return self._rows.get(id(submission))
 
-    def is_due(self, submission: Submission) -> bool:
-        """Whether the sheet lacks a grade for this very work."""
-        row = self.row(submission)
-        if row is None or row["status"] == WAITING:
-            return True
-        if row["file"] and not submission.attempts:  # It was graded from another folder.
-            return False
-        rescaled = _tables.number(row["possible"]) != float(f"{self.key.possible:g}")
-        unseen = _version(submission) not in row[_WORK].split()
-        return unseen or (rescaled and not self.is_superseded(submission))
+    def beside(self, path: Path) -> str:
+        """A path as seen from the sheet's folder, so that the two may move together."""
+        try:
+            return Path(os.path.relpath(path.resolve(), self.path.resolve().parent)).as_posix()
+        except ValueError:  # It is on another of Windows's drives.
+            return path.resolve().as_posix()
 
-    def is_superseded(self, submission: Submission) -> bool:
-        """Whether this work was graded once, and the row is now of other work."""
-        row = self.row(submission)
-        *earlier, latest = (row[_WORK].split() if row else None) or [""]
-        version = _version(submission)
-        return bool(submission.attempts) and version in earlier and version != latest
+    @staticmethod
+    def _is_unrecorded(row: Row) -> bool:
+        """Whether the row has points from a release that did not say for which work."""
+        return bool(row["total"].strip()) and not row[WORK].strip()
+
+    def _has_entries(self, row: Row) -> bool:
+        return any(row[name].strip() for name in (*self.written, "adjustment"))
+
+    def is_current(self, row: Row) -> bool:
+        """Whether the row's points are what the present tests give for the work that counts."""
+        marked = row[TESTS].strip() == self.key.digest or not counting.has_work(row)
+        return marked and row["status"] != WAITING
+
+    def plan(
+        self, submissions: list[Submission], place: str, again: bool = False, insisted: bool = False
+    ) -> list[Submission]:
+        """Note these submissions, found in `place`, and return those that are to be graded.
+
+        They are the ones that count and are not yet marked by the present tests, or with `again`
+        all that count. With `insisted` they all count. A row keeps its earlier points meanwhile.
+        """
+        due = []
+        for each in submissions:
+            if id(each) not in self._rows:
+                self._rows[id(each)] = dict.fromkeys(self._columns, "")
+                self.rows.append(self._rows[id(each)])
+            row = self._rows[id(each)]
+            if self._is_unrecorded(row):  # Only its new points can show that the work has changed.
+                wanted = bool(each.attempts) or not counting.has_work(row)
+            else:
+                other = counting.has_work(row) and not counting.counts(row, each)
+                in_doubt = counting.is_first_visit(row, place) and not insisted
+                counting.choose(row, each, place, self._has_entries(row), insisted)
+                if other and counting.counts(row, each) and row["total"].strip():
+                    self._replaced[id(each)] = counting.described(row), in_doubt
+                unmarked = row[TESTS].strip() != self.key.digest or row["status"] == WAITING
+                wanted = counting.counts(row, each) and (again or unmarked)
+            if wanted:
+                row |= self._label(each, row["file"] or each.file)
+                row |= {"status": WAITING, _OWNER: self._title}
+                due.append(each)
+        for row in self.rows:
+            stale = row["status"].strip() not in ("", WAITING) and not self.is_current(row)
+            where = f"; the work is in {row[PLACE]}" * bool(row[PLACE].strip())
+            counting.hold(row, f"{STALE}{where}" * stale, ended=(STALE,))
+        self._place = place
+        return due
 
     @property
     def points_digest(self) -> str:
@@ -173,25 +202,6 @@ class Sheet:
             [_tables.number(row[name]) or row[name].strip() for name in names] for row in self.rows
         ]
         return _tables.digest(ascii(sorted(map(ascii, rows))).encode())
-
-    def expect(self, submissions: list[Submission]) -> None:
-        """Mark these rows as not graded. They keep their earlier points until they are."""
-        for each in submissions:
-            if id(each) not in self._rows:
-                self._rows[id(each)] = dict.fromkeys(self._columns, "") | {"file": each.file}
-                self.rows.append(self._rows[id(each)])
-            row = self._rows[id(each)]
-            row |= self._label(each, row["file"]) | {"status": WAITING, _OWNER: self._title}
-
-    def drop_strangers(self) -> list[str]:
-        """Drop rows with no submission, but keep and name those that the instructor wrote in."""
-        gone = [
-            row
-            for row in self._left_over
-            if row["status"] and not any(row[name].strip() for name in row if name not in self._own)
-        ]
-        self.rows = [row for row in self.rows if not any(row is each for each in gone)]
-        return [row["student"] for row in self._left_over if row["status"] and row not in gone]
 
     def enter(self, grades: list[Grade]) -> None:
         """Fill in the grader's columns, and save."""
@@ -203,45 +213,47 @@ class Sheet:
             notes = [
                 *grade.submission.doubts,
                 *grade.submission.notes,
-                *self._record(row, grade),
+                *self._compare(row, grade),
                 *notes,
             ]
             points = {name: grade.points(name) for name in self.key.tests}
             points |= {"total": grade.points(), "possible": self.key.possible}
             row |= self._label(grade.submission, grade.file)
             row |= {"status": grade.status, "notes": as_text(" | ".join(notes))}
+            row[TESTS] = self.key.digest
             mark = "," if self._delimiter == ";" else "."
             row |= {name: f"{value:g}".replace(".", mark) for name, value in points.items()}
         self.save()
 
-    def _record(self, row: Row, grade: Grade) -> list[str]:
-        """Record which work the row is for, and hold it if it has points for earlier work."""
-        versions, version = row[_WORK].split(), _version(grade.submission)
-        before = _tables.number(row["total"])
-        if versions:
-            changed = not versions[-1].startswith(grade.submission.digest)
-        else:  # An older sheet has no fingerprints.
+    def _compare(self, row: Row, grade: Grade) -> list[str]:
+        """Hold the row if the new points cast doubt on which work it is for, and note a change."""
+        before, work = _tables.number(row["total"]) or 0, grade.submission
+        was, in_doubt = self._replaced.get(id(work), ("", False))
+        if in_doubt and grade.points() < before:
+            counting.hold(row, f"other work had more points, and may be the newer ({was})")
+        if self._is_unrecorded(row):
             renamed = row["file"].strip() != as_text(grade.file).strip() and "?" not in row["file"]
-            changed = before is not None and (renamed or abs(before - grade.points()) > 1e-4)
-        was = f"the code had {row['total']} for {row['file']}" if row["file"] else "it was missing"
+            if renamed or abs(before - grade.points()) > 1e-4:
+                was = counting.described(row)
+                if self._has_entries(row):
+                    counting.hold(row, f"{counting.EARLIER} ({was})")
+                elif row["file"]:
+                    counting.hold(row, f"the grade has changed ({was})")
+            counting.choose(row, work, self._place, False, True)
+        return [f"graded again: {was}"] if was and row["file"] else []
 
-        holds = [text for text in row[HOLD].strip().split(" | ") if text]
-        if [version] != versions[-1:]:
-            holds = [text for text in holds if text not in (DRAFT, PARTNER)] + [
-                grade.submission.hold
-            ]
-        if changed and any(row[name].strip() for name in (*self.written, "adjustment")):
-            holds.append(f"the written points or adjustment were given to earlier work ({was})")
-        elif changed and not versions and row["file"]:
-            holds.append(f"the grade has changed ({was})")
-        row[HOLD] = as_text(" | ".join(dict.fromkeys(filter(None, holds))))
-        row[_WORK] = " ".join([*(each for each in versions if each != version), version])
-        return [f"graded again: {was}"] if changed and row["file"] else []
+    def _content(self) -> bytes:
+        body = [[row[name] for name in self._columns] for row in self.rows]
+        return _tables.encode([list(self._columns.values()), *body], self._delimiter)
+
+    @property
+    def has_changed(self) -> bool:
+        """Whether any cell differs from the sheet as it was read."""
+        return self._content() != self._as_read
 
     def save(self) -> None:
         """Write the sheet. If it is locked, or someone has edited it meanwhile, take a new name."""
-        body = [[row[name] for name in self._columns] for row in self.rows]
-        content = _tables.encode([list(self._columns.values()), *body], self._delimiter)
+        content = self._content()
         try:
             edited = self.path.exists() and self.path.read_bytes() != self._saved
         except PermissionError:

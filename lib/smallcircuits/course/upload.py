@@ -1,12 +1,13 @@
 """The file that takes the final points back to Canvas, Moodle or Blackboard."""
 
-import os
 import re
+from collections.abc import Collection
 from pathlib import Path
 
-from smallcircuits.course import _tables
+from smallcircuits.course import _tables, counting
+from smallcircuits.course.counting import HOLD, Row
 from smallcircuits.course.roster import Roster
-from smallcircuits.course.sheet import HOLD, UPLOAD, WAITING, Row, Sheet, save
+from smallcircuits.course.sheet import UPLOAD, Sheet, save
 
 _RAN = ("ok", "error")
 # An assignment's heading in each grade book: its title, and the number that the system knows it by.
@@ -26,22 +27,33 @@ def heading(roster: Roster, assignment: str, chosen: str | None) -> str:
     return found[0] if found else chosen or assignment
 
 
-def build(sheet: Sheet, roster: Roster, column: str | None) -> tuple[bytes, list[str]]:
-    """The file's content, and what the instructor should know before importing it."""
+def build(
+    sheet: Sheet, roster: Roster, column: str | None, unsettled: Collection[str] = ()
+) -> tuple[bytes, list[str]]:
+    """The file's content, and what the instructor should know before importing it.
+
+    The students whose IDs are `unsettled` are left out.
+    """
     with_writing = any(row[name].strip() for row in sheet.rows for name in sheet.written)
     possible = sheet.key.possible + with_writing * sum(sheet.written.values())
     rows = {row["id"].strip(): row for row in sheet.rows}
-    points, left_out = [], []
+    points, left_out, remarks, unsettled = [], [], [], set(unsettled)
+    for stray in sheet.rows:  # Work that was graded with no roster may have a row of its own.
+        owner = None if stray["id"].strip() else roster.called(stray["student"])
+        known = counting.versions(rows[owner.id]) if owner and owner.id in rows else []
+        if owner and set(counting.versions(stray)[-1:]) - set(known):
+            unsettled.add(owner.id)
+            remarks.append(f"The row {stray['student']} has no ID: grade that work with --roster.")
     for person in roster.people:
         row = rows.get(person.id)
-        final = _final(sheet, row, with_writing) if row else None
+        final = _final(sheet, row, with_writing) if row and person.id not in unsettled else None
         if final is None:
             left_out.append(person.name)
         else:
             points.append((person.row, f"{final:g}"))
 
     header, names = roster.table.header, [*map(_tables.plain, roster.table.header)]
-    remarks, worth = [], ""
+    worth = ""
     title = heading(roster, sheet.key.assignment, column)
     if roster.system == "canvas":
         width = names.index("section") + 1
@@ -94,13 +106,9 @@ def _as_it_was(cell: str) -> str:
 def write(sheet: Sheet, content: bytes, path: Path) -> Path:
     """Save the file, and note in the sheet which it is and which points it was made from."""
     path = save(path, content)
-    try:
-        place = os.path.relpath(path, sheet.path.parent)
-    except ValueError:  # It is on another of Windows's drives.
-        place = os.path.abspath(path)
     for row in sheet.rows:
         row[UPLOAD] = ""
-    sheet.rows[0][UPLOAD] = f"{sheet.points_digest} {_tables.digest(content)} {place}"
+    sheet.rows[0][UPLOAD] = f"{sheet.points_digest} {_tables.digest(content)} {sheet.beside(path)}"
     sheet.save()
     return path
 
@@ -146,6 +154,6 @@ def _final(sheet: Sheet, row: Row, with_writing: bool) -> float | None:
     parts += [value(name, most) for name, most in sheet.written.items() if with_writing]
     adjustment = value("adjustment")
     decided = row["status"] in _RAN or with_writing or adjustment is not None
-    if None in parts or not decided or row["status"] == WAITING or row[HOLD].strip():
+    if None in parts or not decided or not sheet.is_current(row) or row[HOLD].strip():
         return None
     return max(0, sum(filter(None, [*parts, adjustment])))
