@@ -77,4 +77,5 @@ def test_the_folder_of_dark_trials_pooled_by_fly(reference_data, capsys):
     notes = [note for fly in flies for note in fly["notes"]]
     assert not [note for note in notes if note.startswith("Left out")]
     assert not [note for note in notes if "loosely" in note]
+    assert not [note for note in notes if "tracker" in note]  # Their quick turns are real.
     assert flagged == [("20170114/Fly1", "stop_positions", 0.002)]

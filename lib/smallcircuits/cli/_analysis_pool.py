@@ -10,7 +10,7 @@ from typing import Any
 
 from smallcircuits import _progress, recordings
 from smallcircuits.cli._analysis_report import TESTS, as_json, printable
-from smallcircuits.recordings import Analysis, Recording, _bump, _pooling
+from smallcircuits.recordings import Analysis, Recording, _bump, _doubts, _pooling
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".mat", ".nwb", ".h5", ".hdf5")
 NO_MEMORY = "there is not enough memory; close other programs, or split the recording into trials"
@@ -125,8 +125,12 @@ def table(result: dict[str, Any]) -> str:
             "",
             "Notes",
         ]
-        for note in dict.fromkeys(note for fly in flies for note in fly["notes"]):
-            names = [printable(fly["fly"]) for fly in flies if note in fly["notes"]]
+        sharing: dict[str, list[str]] = {}
+        for fly in flies:
+            for note in fly["notes"]:  # One fly's own figures would make a page of each cause.
+                cause = note.partition(_doubts.HERE)[0] if len(flies) > 1 else note
+                sharing.setdefault(cause, []).append(printable(fly["fly"]))
+        for note, names in sharing.items():
             where = ", ".join(names) if len(names) <= 3 else f"{len(names)} of {len(flies)} rows"
             text = f"{note} ({where})"
             lines += textwrap.wrap(text, 88, initial_indent="  - ", subsequent_indent="    ")

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the compass neurons' channel in a .mat file (default: green if the file's name has "
         "6fx60D05, otherwise red)",
     )
-    for quantity, units in (("time", "{s,ms}"), ("heading", "{deg,rad}")):
+    for quantity, units in (("time", "{s,ms,us,ns}"), ("heading", "{deg,rad}")):
         parser.add_argument(
             f"--{quantity}-unit",
             metavar=units,

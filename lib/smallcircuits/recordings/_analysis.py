@@ -9,7 +9,7 @@ import numpy as np
 
 from smallcircuits import _checks
 from smallcircuits._checks import Array
-from smallcircuits.recordings import _bump, _faults, _statistics
+from smallcircuits.recordings import _bump, _doubts, _faults, _statistics
 from smallcircuits.recordings._recording import Recording
 from smallcircuits.recordings._signatures import Signature, Signatures
 
@@ -144,25 +144,13 @@ def analyze(
 
     recording, notes = _faults.without_bad_frames(recording)
     trials = np.split(recording.fluorescence, recording.source.starts[1:])
-    changes, remarks = zip(
-        *(
-            _faults.dff_without_bad_rois(
-                trial, recording.angles, f" of trial {n}" * (len(trials) > 1)
-            )
-            for n, trial in enumerate(trials, start=1)
-        ),
-        strict=True,
-    )
-    dff = changes[0] if len(changes) == 1 else np.concatenate(changes)
-    notes += dict.fromkeys(chain(*remarks))
-    if recording.angles is None:
-        ring, region = dff, region or recording.source.region
-    elif region == "bridge":
+    if recording.angles is not None and region == "bridge":
         raise ValueError("the ROIs' angles say where each glomerulus is; leave the region out")
-    else:
-        even = np.linspace(0, 2 * np.pi, 2 * dff.shape[1], endpoint=False)
-        ring, region = _bump.interpolated(dff, recording.angles, even), region or "ring"
-    region = _region(region, ring)
+    dff, ring, remarks = _ring(trials, recording.angles)
+    notes += remarks
+    region = _region(
+        region or (recording.source.region if recording.angles is None else "ring"), ring
+    )
     if region == "bridge":
         notes.append(
             "The ROIs were taken as the protocerebral bridge: the bump is the phase of a wave of "
@@ -174,7 +162,17 @@ def analyze(
     error = _bump.gain_error(increments, gain, path.frames(_bump.ERROR_BLOCK))
     lag = _bump.best_lag(path)
     tests = Signatures(path, _bump.as_imaged(path, lag), searched, alpha / len(TESTS), seed)
-    notes += _cautions(recording, path, increments, gain, error, correlation)
+    doubts = []
+    if not math.isnan(correlation):
+        level, levelled = gain, [*map(_doubts.levelled, trials)]
+        if any(trial is not None for trial in levelled):
+            even = [old if new is None else new for old, new in zip(trials, levelled, strict=True)]
+            other = _bump.track_trials(
+                recording, _ring(even, recording.angles)[1], region == "bridge"
+            )
+            level = _bump.gain_and_correlation(_bump.increments(other))[0]
+        doubts = _doubts.doubts(recording, path, dff.shape[1], gain, error, lag, level)
+    notes += _cautions(recording, path, increments, gain, error, correlation, doubts)
     return Analysis(
         recording=recording,
         dff=dff,
@@ -193,6 +191,21 @@ def analyze(
         region=region,
         gain_error=error,
     )
+
+
+def _ring(trials: list[Array], angles: Array | None) -> tuple[Array, Array, list[str]]:
+    """ΔF/F of the ROIs, the same at even places round the ring, and notes."""
+    changes, remarks = zip(
+        *(
+            _faults.dff_without_bad_rois(trial, angles, f" of trial {n}" * (len(trials) > 1))
+            for n, trial in enumerate(trials, start=1)
+        ),
+        strict=True,
+    )
+    dff = changes[0] if len(changes) == 1 else np.concatenate(changes)
+    even = np.linspace(0, 2 * np.pi, 2 * dff.shape[1], endpoint=False)
+    ring = dff if angles is None else _bump.interpolated(dff, angles, even)
+    return dff, ring, list(dict.fromkeys(chain(*remarks)))
 
 
 def _region(asked: str | None, dff: Array) -> str:
@@ -220,8 +233,9 @@ def _cautions(
     gain: float,
     error: float,
     correlation: float,
+    doubts: list[_doubts.Doubt],
 ) -> list[str]:
-    notes = []
+    notes, standing = [], any(each.is_standing for each in doubts)
     if recording.dropped_frames:
         notes.append(
             f"Dropped frames: {recording.dropped_frames:,}. Runs of up to {_bump.LONGEST_GAP} "
@@ -234,10 +248,13 @@ def _cautions(
         notes.append(f"The gain cannot be measured: {cause}.")
     elif math.isnan(correlation):
         notes.append("The correlation cannot be measured: the bump never moves.")
+    elif standing:
+        notes.append("The fly hardly turns, so the gain means nothing.")
     elif abs(correlation) > 0.3 and 0.2 < math.degrees(abs(gain)) < 5:
         notes.append(
             "The heading looks like degrees: taken as radians, it makes the gain 57 times too low."
         )
+        doubts = []
     elif math.isnan(error):
         notes.append("The recording is too short to tell how uncertain the gain is.")
     elif 2 * error > abs(gain) / 2:
@@ -247,9 +264,10 @@ def _cautions(
         )
     elif not 0.2 < abs(gain) < 5:
         notes.append("The gain is far from 1. Is the unit of the heading right?")
+    notes += [each.note for each in doubts]
     if path.valid.sum() * path.interval < SHORT_RECORDING:
         notes.append("Under four minutes of imaging can easily miss discreteness that is there.")
-    if gain < 0 and not gain + 2 * error > 0:
+    if gain < 0 and not (gain + 2 * error > 0 or standing):
         notes.append(
             "The gain is negative: the ROIs seem to be numbered the other way round from the "
             "heading. The tests are not affected."

@@ -18,7 +18,7 @@ Mask = NDArray[np.bool_]
 JUMP = math.radians(45)
 FAST, TOO_FAST = math.radians(500), math.radians(1000)  # rad/s
 DETOUR = math.radians(5)
-MOST_JUMPS = 0.1  # Of all steps. With more, it is the unit that is in doubt.
+MOST_JUMPS = 0.1  # Of all steps. With more the unit is in doubt, unless they are mostly spikes.
 _SHOWN = 5
 
 
@@ -93,7 +93,7 @@ def _round_jumps(time: Array, heading: Array) -> Mask:
     speed = step / interval
     sudden = np.abs(step - interval * median_filter(speed, 3, mode="mirror")) > JUMP
     jumps = (np.abs(step) > JUMP) & (np.abs(speed) > np.where(sudden, FAST, TOO_FAST))
-    if not 0 < jumps.mean() <= MOST_JUMPS:
+    if not 0 < jumps.mean() <= 5 * MOST_JUMPS:
         return cut
     for start, end in _runs(jumps):
         net = np.angle(np.exp(1j * step[start:end].sum()))
@@ -101,6 +101,8 @@ def _round_jumps(time: Array, heading: Array) -> Mask:
             stray[start + 1 : end] = True
         else:
             cut[start : end + 1] = True
+    if jumps.mean() > MOST_JUMPS and 2 * len(_runs(stray)) < len(_runs(jumps)):
+        return np.zeros_like(cut)
     return stray | binary_dilation(cut, iterations=_bump.LONGEST_GAP // 2)
 
 

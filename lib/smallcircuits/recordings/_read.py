@@ -43,7 +43,7 @@ def read(
     channel : {"green", "red"}, optional
         For a MATLAB file, the channel with the compass neurons. By default it is green if the
         file's name has ``6fx60D05``, and otherwise red.
-    time_unit : {"s", "ms"}, optional
+    time_unit : {"s", "ms", "us", "ns"}, optional
     heading_unit : {"deg", "rad"}, optional
         For a table. By default each comes from the header, as in ``time (ms)`` or
         ``heading_deg``, or from the values if they allow only one reading.
@@ -95,7 +95,7 @@ def _parse(
     if sheet is not None and not is_workbook:
         raise ValueError("only a workbook has sheets; leave the sheet out")
     if not is_workbook and _is_matlab(file, data):
-        if time_unit == "ms" or heading_unit == "rad":
+        if time_unit not in (None, "s") or heading_unit == "rad":
             raise ValueError("a MATLAB file is in seconds and degrees; leave the units out")
         return read_matlab(data, file.name, channel, SIZE_LIMIT)
     if channel:

@@ -11,7 +11,8 @@ from smallcircuits._checks import Array
 from smallcircuits.recordings import _arrays
 
 FEWEST_ROIS = 3
-LARGEST_VALUE = 1e15  # Far above any clock or camera, and far below overflow in sums of squares.
+LARGEST_VALUE = 1e15  # Far above any camera, and far below overflow in sums of squares.
+LATEST_TIME = 1e19  # Nanoseconds since 1970 stay below it for two centuries.
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Source:
     name : str
         The file's name, or a description of a simulation.
     time_unit, heading_unit : str
-        The units in the file: ``"s"`` or ``"ms"``, and ``"rad"`` or ``"deg"``.
+        The units in the file: ``"s"``, ``"ms"``, ``"us"`` or ``"ns"``, and ``"rad"`` or ``"deg"``.
     channel : str or None
         ``"green"`` or ``"red"`` for a MATLAB file.
     trimmed_frames : int

@@ -14,6 +14,7 @@ from smallcircuits.recordings import _text, _units
 from smallcircuits.recordings._header import Header, find_header
 from smallcircuits.recordings._recording import (
     LARGEST_VALUE,
+    LATEST_TIME,
     Recording,
     Source,
     check_increasing,
@@ -146,7 +147,8 @@ def _bad_cell(line: int, cells: list[str], decimal: str, header: Header) -> str:
 
 def _check_values(values: Array, lines: array, header: Header) -> None:
     names = [quoted(header.names[column]) for column in header.columns]
-    huge = (values > LARGEST_VALUE) | (values < -LARGEST_VALUE)
+    limits = np.r_[LATEST_TIME, np.full(values.shape[1] - 1, LARGEST_VALUE)]
+    huge = (values > limits) | (values < -limits)
     if huge.any():
         row, column = divmod(int(huge.argmax()), values.shape[1])
         raise ValueError(

@@ -6,20 +6,22 @@ from collections.abc import Callable
 import numpy as np
 
 from smallcircuits._checks import Array
-from smallcircuits.recordings import _arrays, _bump
+from smallcircuits.recordings import _arrays, _bump, _doubts
 from smallcircuits.recordings._recording import Recording, frame_steps
 
 SPELLINGS = {
     "time": {
         "s": ("seconds", "second", "secs", "sec", "s"),
         "ms": ("milliseconds", "millisecond", "millis", "msecs", "msec", "ms"),
+        "us": ("microseconds", "microsecond", "micros", "usec", "us", "μs", "µs"),
+        "ns": ("nanoseconds", "nanosecond", "nanos", "nsec", "ns"),
     },
     "heading": {
         "deg": ("degrees", "degree", "degs", "deg", "°"),
         "rad": ("radians", "radian", "rads", "rad"),
     },
 }
-TO_SI = {"s": 1.0, "ms": 1e-3, "rad": 1.0, "deg": math.pi / 180}
+TO_SI = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "rad": 1.0, "deg": math.pi / 180}
 
 
 def spelled(quantity: str, word: str) -> str | None:
@@ -42,10 +44,11 @@ def choose(
     quantity: str, asked: str | None, header: str, infer: Callable[[], tuple[str | None, str]]
 ) -> tuple[str, str]:
     """The unit from the option, else the header, else the values; and a sentence to report it."""
-    first, second = SPELLINGS[quantity]
+    first, second, *others = SPELLINGS[quantity]
     remedy = (
         f"Name the column '{quantity} ({first})' or '{quantity} ({second})', or give "
         f"--{quantity}-unit ({quantity}_unit in Python)"
+        + "".join(f"; {unit} works too" for unit in others[-1:])
     )
     written = spelled(quantity, header)
     unit: str | None
@@ -61,7 +64,7 @@ def choose(
         unit, evidence = infer()
         reason = f"inferred because {evidence}"
         if unit is None:
-            names = " or ".join(words[0] for words in SPELLINGS[quantity].values())
+            names = " or ".join(words[0] for words in [*SPELLINGS[quantity].values()][:2])
             raise ValueError(f"cannot tell whether {quantity} is in {names}: {evidence}. {remedy}")
     return unit, f"{quantity.capitalize()} is in {SPELLINGS[quantity][unit][0]}, {reason}."
 
@@ -86,6 +89,8 @@ def infer_heading(seconds: Array, heading: Array, fluorescence: Array) -> tuple[
     if sign := _arrays.sign_of_degrees(seconds, heading):
         return "deg", sign
 
+    if _doubts.is_standing(fluorescence):
+        return None, "the bump hardly moves, so it cannot show how far the fly turned"
     # The two readings give gains 57 times apart, so at most one is anywhere near 1.
     dff, _ = _bump.relative_fluorescence(fluorescence)
     dff = _bump.fold_bridge(dff) if _bump.is_bridge(dff) else dff
