@@ -28,7 +28,7 @@ LIVE = {
     "03-ring": ["ring"],
     "04-mistuning": ["ring"],
     "06-competition": ["sequence"],
-    "10-testing": ["fly"],
+    "10-testing": ["fly", "fly"],
     "12-tuning": ["tuning"],
     "13-homing": ["homing"],
     "workshop/home": ["homing"],
