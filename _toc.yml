@@ -47,6 +47,7 @@ parts:
       - file: chapters/labs/locust
       - file: chapters/labs/flies
       - file: chapters/labs/ants
+      - file: chapters/labs/steering
       - file: chapters/experiments
       - file: chapters/projects
   - caption: Replications
