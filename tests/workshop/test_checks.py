@@ -84,6 +84,7 @@ SLIPS = {
         ("error @ (felt[k] * r).T", "error @ r.T", "are ω r"),
         ("felt[k] * (U @ r) + 1) / tau", "felt[k] * (U @ r) + 1)", "τ"),
         ("bump(len(W), seen[k])", "bump(len(W), np.degrees(seen[k]))", "radians"),
+        ("eta = 50", "error = (r - np.maximum(v, 0)) / light; eta = 50", "before you move v"),
         ("W = W + eta", "W += eta", "changed an array"),
         ("np.sqrt(2 / 0.5 / dt)", "2", "square root of dt"),
         ("-v / 0.5 + push", "-v + push", "time constant"),

@@ -74,6 +74,9 @@ def _parts_of_a_ring(file: File) -> Findings:
                 "Cell j prefers 2πj/n radians. So the last cell is one spacing short of 2π.",
                 beside(np.arange(n), got[:, 0], wanted[:, 0], "cell", "activity"),
             )
+    yield "bump makes a cosine for each animal."
+    for n in 6, 8:
+        wanted = 0.3 * np.cos(_gaps(n, headings))
         cause = "Sum over the cells, which are axis 0, and give one angle for each animal."
         got = file.array("heading", (5,), 2 * wanted + 0.05, cause=cause)
         if not near(_wrap(got - headings), 0, 0.05):
@@ -89,7 +92,7 @@ def _parts_of_a_ring(file: File) -> Findings:
                 f"Bumps at the headings {headings.tolist()} were read as {got.round(2).tolist()}.",
                 likely(causes, "Use all the cells: the most active one gives only a rough angle."),
             )
-    yield "bump makes a bump, and heading reads it."
+    yield "heading finds the bump."
 
     rng = np.random.default_rng(0)
     (W, U), h, turns = rng.normal(size=(2, 4, 4)), rng.normal(size=(4, 3)), rng.normal(size=3)
@@ -284,6 +287,7 @@ def learning(file: File) -> Findings:
         causes = {
             "U has learned nothing. Its senders are ω r, and not r.": abs(trial.gain) < 0.3,
             "It turns the wrong way. Look at the sign of ω.": trial.gain < 0,
+            "Do you compute the rates and the factor before you move v?": 0.6 < trial.gain < 1,
         }
         raise NotYet(
             f"In the dark your bump moves {trial.gain:.2f} times as fast as the animal. The goal "

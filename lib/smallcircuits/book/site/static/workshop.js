@@ -18,7 +18,7 @@
   /** An editor kept under `item`. Its main button runs the Python that `command()` gives. */
   const cell = (kind, label, item, blank, action, command) => {
     const part = Object.assign(document.createElement("div"), { className: `sc-cell ${kind}` });
-    part.innerHTML = `<p class="sc-label" id="${kind}-label">${label}</p><div class="sc-editor"></div>
+    part.innerHTML = `<p class="sc-bench-label" id="${kind}-label">${label}</p><div class="sc-editor"></div>
       <p class="sc-buttons"><button type="button" class="sc-run">${action}</button>
       <button type="button" disabled>Stop</button> <span role="status"></span>
       <small>Shift+Enter runs. Tab indents; Esc, then Tab, leaves.</small></p>
