@@ -23,10 +23,8 @@ def start(browser, tmp_path):
 
     def open_game(**more):
         game = embed.html("homing", {**settings.for_homing(), **more})
-        path.write_text(
-            f"<meta charset=utf-8>{CLOCK}{game}<button>Elsewhere</button><input><p style='height: 300vh'>",
-            "utf-8",
-        )
+        rest = "<button>Elsewhere</button><input><p style='height: 300vh'>"
+        path.write_text(f"<meta charset=utf-8>{CLOCK}{game}{rest}", "utf-8")
         page.goto(path.as_uri())
         page.evaluate("window.el = document.querySelector('.sc-live')")
         page.wait_for_function("running()", polling=20)
