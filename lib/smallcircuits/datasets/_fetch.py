@@ -63,12 +63,14 @@ ORIGINS = {
 }
 
 
-def fetch(name: str) -> list[Path]:
+def fetch(name: str, only: str = "") -> list[Path]:
     """The files of a set in the order of their names, downloaded if need be.
 
     Parameters
     ----------
     name : {"zebrafish", "wiring", "locust", "flies", "ants", "steering"}
+    only : str
+        Take only the files whose paths within the set begin with this.
 
     Raises
     ------
@@ -78,7 +80,10 @@ def fetch(name: str) -> list[Path]:
     """
     if name not in ORIGINS:
         raise ValueError(f"name must be one of {list(ORIGINS)}, got {name!r}")
-    origin, sums = ORIGINS[name], checksums(name)
+    origin = ORIGINS[name]
+    sums = {file: digest for file, digest in checksums(name).items() if file.startswith(only)}
+    if not sums:
+        raise ValueError(f"no file of the {name} data begins with {only!r}")
     copy = os.environ.get("SMALLCIRCUITS_DATA")
     roots = [Path(copy).expanduser()] if copy else _caches()
     folders = [root / origin.repository / origin.folder for root in roots]

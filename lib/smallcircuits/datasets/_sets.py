@@ -99,17 +99,21 @@ def locust() -> dict[str, list[list[Array]]]:
     return blocks
 
 
-def flies() -> dict[str, list[Recording]]:
+def flies(only: str = "") -> dict[str, list[Recording]]:
     """The compass of 19 flies walking in darkness (Turner-Evans et al., 2017). 50 MB.
+
+    `only` names one fly or day, to download and read no other.
 
     Returns
     -------
     dict
         Each fly's trials, under a name such as ``"20160429/Fly2"``.
     """
-    groups, trials = by_fly(fetch("flies")), {}
+    trials: dict[str, list[Recording]] = {}
+    groups = by_fly(fetch("flies", only)).values()
     with _progress.bar(len(groups), "Reading", "fly") as progress:
-        for name, paths in groups.items():
+        for paths in groups:
+            name = f"{paths[0].parent.name}/{paths[0].name.partition('_')[0]}"
             trials[name] = [read(path) for path in paths]
             progress.update()
     return trials
