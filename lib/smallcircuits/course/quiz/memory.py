@@ -87,9 +87,8 @@ def read_the_lone_tau(final: int, drive: int, lag: float) -> Question:
         "What would its time constant be without its feedback?",
         1000 * lag * drive / final,
         "ms",
-        f"The final rate is {final} Hz, so the gain is {final / drive:g}. The response reaches "
-        "63% at "
-        f"{lag:g} s. Divide that time by the gain.",
+        f"The final rate is {final} Hz, so the amplification is {final / drive:g}. The response "
+        f"reaches 63% at {lag:g} s. Divide that time by the amplification.",
         {"That is the time constant with feedback.": 1000 * lag},
         Graph(
             time,
