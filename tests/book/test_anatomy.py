@@ -28,7 +28,10 @@ def code_of(name):
 
 def calls(name, function):
     nodes = ast.walk(ast.parse("\n".join(cell.source for cell in code_of(name))))
-    return [n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "attr", "") == function]
+    found = [
+        n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "attr", "") == function
+    ]
+    return [call for call in found if ast.unparse(call.func) != "compasses.check"]
 
 
 def section(name, heading):

@@ -57,7 +57,7 @@ def where_the_pair_ends(first: float, gap: float, k: int) -> Question | None:
     )
 
 
-@question(3, "A bump is three numbers", x=range(-9, 10), y=range(1, 10), mean=[-3, -2, -1, 1])
+@question(3, "Reading the heading", x=range(-9, 10), y=range(1, 10), mean=[-3, -2, -1, 1])
 def read_the_needle(x: int, y: int, mean: int) -> Question | None:
     h = [(mean + part) / 50 for part in (x, y, -x, -y)]
     if sum(activity > 0 for activity in h) != 2:
@@ -91,7 +91,7 @@ def sliding_eigenvalue(size: int, excitation: int, active: int) -> Question:
 
 @question(
     3,
-    "A bump is three numbers",
+    "Reading the heading",
     length=steps(0.2, 0.4, 0.05),
     edge=range(50, 135, 5),
     at=range(135, 230, 15),
@@ -101,11 +101,11 @@ def read_the_mean(length: float, edge: int, at: int) -> Question | None:
     if abs(level) < 0.4 or length * (1 + abs(level)) > 0.6:
         return None
     return Question(
-        "A ring's activities lie on this cosine. By how much must all of them change, so that the "
-        "bump's half-width becomes 90°? Give the sign.",
+        "A ring's activities lie on this cosine. By how much must all of them change, so that "
+        "exactly half of the ring is above zero? Give the sign.",
         length * level,
         "",
-        f"At a half-width of 90° the mean activity is zero. It is now {-length * level:.2f}, "
+        f"Half of a cosine is above its mean, so that must be zero. It is {-length * level:.2f}, "
         "midway between peak and trough.",
         {"That is the present mean. Cancel it.": -length * level},
         Graph(
