@@ -163,7 +163,11 @@ def confused_odours(odours: int, alike: int) -> Question:
 
 
 @question(
-    7, "When rest gives way", a=steps(0.6, 0.9, 0.1), b=steps(0.5, 0.9, 0.1), tau=[0.05, 0.1, 0.2]
+    7,
+    "When rest gives way (optional)",
+    a=steps(0.6, 0.9, 0.1),
+    b=steps(0.5, 0.9, 0.1),
+    tau=[0.05, 0.1, 0.2],
 )
 def onset_of_firing(a: float, b: float, tau: float) -> Question:
     def current(x: float) -> float:
@@ -251,7 +255,7 @@ def switch_it_off(b: float, d: int) -> Question | None:
 
 @question(
     8,
-    "Fine tuning again",
+    "Fine tuning again (optional)",
     size=[200, 500, 1000, 4000],
     count=[16, 25, 64, 100],
     percent=[0.1, 0.2, 0.5, 1],
