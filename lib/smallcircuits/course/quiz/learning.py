@@ -70,7 +70,7 @@ def learned_width(height: int, sigma: float) -> Question:
     )
 
 
-@question(9, "The circuit", turn=range(120, 600, 60), share=[0.5, 0.6, 0.75, 0.8, 1])
+@question(9, "The whole model (optional)", turn=range(120, 600, 60), share=[0.5, 0.6, 0.75, 0.8, 1])
 def two_wings(turn: int, share: float) -> Question:
     rest, push = 2 * share - 1.5, turn / 360
     return Question(
@@ -87,7 +87,7 @@ def two_wings(turn: int, share: float) -> Question:
 
 @question(
     9,
-    "The rule",
+    "A neuron that predicts itself",
     error=range(-60, 70, 20),
     sender=range(30, 150, 20),
     receiver=[75, 90, 120],
@@ -358,7 +358,7 @@ def new_world(excitation: float, tau: float, before: float, after: float) -> Que
         "to the factor.",
         {
             "Undo the old factor first.": gain * after,
-            "A faster scene needs more gain.": gain * before / after,
+            "A faster scene needs more turning strength.": gain * before / after,
         },
     )
 
