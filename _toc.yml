@@ -15,7 +15,7 @@ parts:
       - file: chapters/03-ring
       - file: chapters/04-mistuning
       - file: chapters/05-robustness
-  - caption: Sequences
+  - caption: "A branch: sequences"
     numbered: 1
     chapters:
       - file: chapters/06-competition
