@@ -1,8 +1,12 @@
 """Getting the library to students: their wheel, and the notebook cell that installs it."""
 
 import base64
+import io
+import lzma
 import textwrap
+import zipfile
 from collections.abc import Sequence
+from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -11,6 +15,16 @@ from smallcircuits._install.wheel import student_wheel, wheel_name
 __all__ = ["install_cell", "student_wheel", "wheel_name"]
 
 _TITLE = "# @title Run this cell first. It installs the book's library, unless you have it already."
+
+
+@lru_cache(1)
+def _packed(wheel: bytes) -> str:
+    """The wheel as text. Compressed whole, and not file by file, it is a third smaller."""
+    plain = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(wheel)) as source, zipfile.ZipFile(plain, "w") as target:
+        for entry in source.infolist():
+            target.writestr(entry, source.read(entry), zipfile.ZIP_STORED)
+    return base64.b64encode(lzma.compress(plain.getvalue())).decode()
 
 
 def install_cell(*, embed: bool = False, address: str = "", also: Sequence[str] = ()) -> str:
@@ -26,6 +40,6 @@ def install_cell(*, embed: bool = False, address: str = "", also: Sequence[str] 
     if also:
         arguments.append(f"also={tuple(also)!r}")
     if embed:
-        lines = textwrap.wrap(base64.b64encode(student_wheel()[1]).decode(), 4000)
+        lines = textwrap.wrap(_packed(student_wheel()[1]), 4000)
         arguments.append('packed="""' + "\n".join(lines) + '"""')
     return f"{_TITLE}\n{source}\n\n\n_install({', '.join(arguments)})"

@@ -6,6 +6,7 @@ def _install(
 ) -> None:
     import base64
     import importlib.metadata
+    import lzma
     import pathlib
     import re
     import site
@@ -45,7 +46,7 @@ def _install(
         source = str(beside) if beside.exists() else address
         if packed:
             source = str(pathlib.Path(scratch, wheel))
-            pathlib.Path(source).write_bytes(base64.b64decode(packed))
+            pathlib.Path(source).write_bytes(lzma.decompress(base64.b64decode(packed)))
         options = ["--quiet", "--disable-pip-version-check", "--no-input", "--retries=1"]
         wanted = [*([] if have else [source]), *also]
         pip = subprocess.run(
