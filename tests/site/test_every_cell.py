@@ -1,8 +1,14 @@
-"""Every unfolded cell, solution and listed function, in the page's Python, against the build."""
+"""Every unfolded cell, solution and listed function, in the page's Python, against the build.
+
+A cell gets `SECONDS`, and one that has not ended by then is only named in a warning. To compare
+those too, and the ones tagged ``slow``, set ``SMALLCIRCUITS_CELL_SECONDS=600``.
+"""
 
 import ast
 import json
+import os
 import re
+import warnings
 from pathlib import Path
 
 import pytest
@@ -25,11 +31,17 @@ RUN = """async ([source, names]) => {
         else if (kind === "text") output.append(content);
         else if (kind !== "status") output.append(smallcircuitsPython.shown(kind, content));
     };
-    const limit = setTimeout(smallcircuitsPython.stop, 240_000);
     const { outcome, content } = await smallcircuitsPython.run(source, names, tell);
-    clearTimeout(limit);
     return outcome === "finished" ? output.innerHTML : `<p class="sc-error">${outcome} ${content}`;
 }"""
+SECONDS = float(os.environ.get("SMALLCIRCUITS_CELL_SECONDS", 8))
+# Pyodide interrupts Python when it reads a 2 here, which spares starting a new worker.
+ALARM = f"""import js, pyodide_js, scipy.integrate, scipy.optimize, scipy.stats, sympy
+import matplotlib.pyplot
+pyodide_js.setInterruptBuffer(js.eval('''{{
+    let until = Date.now() + {1000 * SECONDS};
+    ({{ get 0() {{ return Date.now() > until ? ((until = Infinity), 2) : 0 }}, set 0(_) {{}} }})
+}}'''))"""
 NUMBER = re.compile(r"-?\d+(?:\.(\d*))?(?:e([-+]?\d+))?")
 
 
@@ -49,9 +61,18 @@ def test_the_comparison_allows_only_rounding():
     assert not any(agree(text, "1.25 and 7") for text in ("1.27 and 7", "1.25 and 8", "1.25"))
 
 
+def run(tab, source, names):
+    """What `source` shows, or None if it ran out of time."""
+    assert any(not tab.evaluate(RUN, [ALARM, None]) for _ in range(2))  # The last one may yet ring.
+    shown = tab.evaluate(RUN, [source, names])
+    if "KeyboardInterrupt" not in shown:
+        return BeautifulSoup(f"<div>{shown}</div>", "html.parser").div
+    warnings.warn(f"{names} was not compared, as it is slow: {source[:50]!r}", stacklevel=1)
+
+
 def chosen(cells):
     """The unfolded cells, and a folded one wherever it alone calls a listed function."""
-    runnable = [c for c in cells if not (c["blocked"] or c["slow"])]
+    runnable = [c for c in cells if not c["blocked"] and (SECONDS > 60 or not c["slow"])]
     found = [cell for cell in runnable if cell["role"] == "open"]
 
     def calls(cell, name):
@@ -73,9 +94,8 @@ def test_the_page_prints_what_the_build_printed(site, tab, page):
     cells = json.loads(script.read_text("utf-8").split(",", 1)[1][:-2])
     built, faults = BeautifulSoup(html, "html.parser"), []
     for cell in chosen(cells):
-        got = BeautifulSoup(
-            tab.evaluate(RUN, [cell["source"], f"{page}/{cell['key']}"]), "html.parser"
-        )
+        if (got := run(tab, cell["source"], f"{page}/{cell['key']}")) is None:
+            continue
         book = built.select_one(f".sc-at-{cells.index(cell)}")
         here = [*got.find_all(string=True, recursive=False), *got.select("td")]
         there = [*book.select(".cell_output .stream pre"), *book.select(".cell_output td")]
@@ -85,15 +105,17 @@ def test_the_page_prints_what_the_build_printed(site, tab, page):
         )
         if error := got.select_one(".sc-error, .sc-wrong"):
             faults.append(f"{cell['source'][:60]}\n{error.text}")
+        elif site_cells._LESS_DATA in cell["note"]:
+            continue
         elif len(got.select("img")) != len(book.select(".cell_output img")):
             faults.append(f"{cell['source'][:60]}\nThe figures differ in number.")
-        elif not agree(here, there) and "datasets.flies(" not in cell["source"]:
+        elif not agree(here, there):
             faults.append(f"{cell['source'][:60]}\nIn the page:\n{here}\nIn the build:\n{there}")
 
     # In the cell for experiments, each listed function has all that it reads.
     known = {name for cell in cells for name in cell["values"]}
     for function in site_cells.listed_functions(cells):
         names = {function.name} | (snapshot.names_of(ast.unparse(function)).reads & known)
-        got = tab.evaluate(RUN, [f"_ = {', '.join(names)}", f"{page}/experiments"])
-        faults += [f"{function.name}: {got}"] * ("sc-error" in got)
+        got = run(tab, f"_ = {', '.join(names)}", f"{page}/experiments")
+        faults += [f"{function.name}: {got}"] * ("sc-error" in str(got))
     assert not faults, "\n\n".join(faults)

@@ -103,10 +103,19 @@ def test_a_lesson_follows_the_readers_changes_and_is_put_back(site, visit):
     page = visit(site / "chapters" / "01-autapse.html", reduced_motion="reduce")
     page.get_by_role("button", name="Never wait").first.click()
     loaded = lambda name: any(f"_python/{name}" in address for address in page.requested)  # noqa: E731
-    cells = [page.locator(f".sc-at-{at}") for at in range(12)]
-    parameters, opening, model, gaps, pulse, figure = (cells[at] for at in (0, 2, 5, 6, 10, 11))
+    parameters, opening, model, gaps, pulse, figure = (
+        page.locator(".cell").filter(has_text=words).first
+        for words in (
+            "tau = 0.1  #",
+            "def hold_the",
+            "def autapse",
+            "gaps =",
+            "def pulse",
+            "Forgetting",
+        )
+    )
     assert not loaded("")
-    top = opening.locator("img").bounding_box()["y"]
+    top = page.locator(".sc-figure img").first.bounding_box()["y"]
     assert all(
         bar.bounding_box()["y"] > top for bar in page.locator("article summary:visible").all()
     )

@@ -38,7 +38,7 @@ class Recorder:
         self.calls: dict[str, str] = {}
         self.flies: dict[str, Any] = {}
         self.wrapped: set[str] = set()
-        self.refused = ""
+        self.refuse = False
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(b"")
 
@@ -47,7 +47,7 @@ class Recorder:
         def call(*args: Any, **keywords: Any) -> Any:
             result = function(*args, **keywords)
             if function.__name__ == "flies":  # They have no licence, so the site may not hold them.
-                self.refused = "Recording"
+                self.refuse = True
                 return result
             key = snapshot.call_key(function, *args, **keywords)
             self.calls[key] = snapshot.pack(result, self.namespace, {})
@@ -96,7 +96,7 @@ class Recorder:
             if name in imports:
                 self.needs[name], entry = set(), {"import": imports[name]}
             else:
-                entry = {"packed": snapshot.pack(value, self.namespace, flies, self.refused)}
+                entry = {"packed": snapshot.pack(value, self.namespace, flies, self.refuse)}
             values[name] = {**entry, "needs": sorted(self.needs[name])}
         line = json.dumps({"source": source, "values": values, "calls": self.calls})
         self.calls, self.held = {}, {}

@@ -178,8 +178,8 @@ def _source(code: CodeType) -> str:
 
 
 class _Packer(pickle.Pickler):
-    def __init__(self, namespace: dict[str, Any], kept: Mapping[int, str], refused: str) -> None:
-        self.file, self.namespace, self.kept, self.refused = io.BytesIO(), namespace, kept, refused
+    def __init__(self, namespace: dict[str, Any], kept: Mapping[int, str], refuse: bool) -> None:
+        self.file, self.namespace, self.kept, self.refuse = io.BytesIO(), namespace, kept, refuse
         super().__init__(self.file, protocol=4)
 
     def persistent_id(self, value: Any) -> Any:
@@ -197,8 +197,11 @@ class _Packer(pickle.Pickler):
         home = str(getattr(value if named else type(value), "__module__", None) or "builtins")
         if type(value).__name__ == "CodeCheck":
             return Judge, tuple(vars(value)[name] for name in Judge.__match_args__)
-        if home.partition(".")[0] not in _PORTABLE or type(value).__name__ == self.refused:
+        if home.partition(".")[0] not in _PORTABLE:
             raise pickle.PicklingError(f"the browser has no {home}")
+        recording = type(value).__name__ == "Recording"
+        if self.refuse and recording and value.source.name != "simulated imaging":
+            raise pickle.PicklingError("the site may not hold real recordings of flies")
         if not named and getattr(value, "nbytes", 0) > LIMIT:
             raise pickle.PicklingError("too large")
         # The browser's Python has 32 bits, and its NumPy will not count or index with more.
@@ -230,12 +233,14 @@ class _Unpacker(pickle.Unpickler):
         return self.judge if found is Judge else found
 
 
-def pack(value: Any, namespace: dict[str, Any], kept: Mapping[int, str], refused: str = "") -> str:
-    """`value` as text, or nothing if it cannot travel or holds an instance of the class `refused`.
+def pack(
+    value: Any, namespace: dict[str, Any], kept: Mapping[int, str], refuse: bool = False
+) -> str:
+    """`value` as text, or nothing if it cannot travel or holds a real recording that we `refuse`.
 
     A part whose ``id`` is in `kept` travels as the name that it has there.
     """
-    packer = _Packer(namespace, kept, refused)
+    packer = _Packer(namespace, kept, refuse)
     with contextlib.suppress(Exception):  # Pickle raises errors of many types.
         packer.dump(value)
         if packer.file.tell() <= LIMIT:

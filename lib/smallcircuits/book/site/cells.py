@@ -46,7 +46,7 @@ _TRAINED = (
     "trained. You can change all that is done with them. To train another, use the notebook."
 )
 _SLOW = (
-    "In the browser this cell takes a long time, perhaps minutes. Make its numbers of trials or "
+    "In the browser this cell takes half a minute or more. Make its numbers of trials or "
     "its durations smaller before you run it, or use the notebook."
 )
 
@@ -128,8 +128,12 @@ def _warn_and_prune(cells: list[Cell]) -> None:
     for at, cell in enumerate(cells):
         source, inputs = cell["source"], notebook.inputs(cell["source"], at)
         remade = [v.at for v in inputs.values() if v.entry and v.entry.get("packed") == ""]
-        wants, can_spare = "datasets.flies(" in source, "Unavailable" in source
+        callers = [cells[v.at]["source"] for v in inputs.values() if "datasets" in v.needs]
+        wants = any("datasets.flies(" in text for text in (source, *callers))
+        can_spare = "Unavailable" in source
         cell["blocked"] = (wants and not can_spare) or any(cells[k]["blocked"] for k in remade)
+        if wants or cell["blocked"]:  # The book's result stays, whatever the reader changes.
+            cell["shows"] = ""
         notes = {
             _TRAINED: re.search(r"fly\.(train|sweep)\(", source),
             _LESS_DATA: wants,

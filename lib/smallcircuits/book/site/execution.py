@@ -87,6 +87,12 @@ def _without_data(env: Any) -> set[str]:
     return vars(env).setdefault("smallcircuits_without_data", set())
 
 
+def _went_without(notebook: NotebookNode) -> bool:
+    """Whether a lesson says that it went on without a recording."""
+    shown = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+    return any("This copy lacks" in output.get("text", "") for output in shown)
+
+
 def _retry(app: Sphinx, env: Any, *changes: set[str]) -> list[str]:
     return sorted(_without_data(env) & env.found_docs)
 
@@ -145,7 +151,9 @@ def _execute(app: Sphinx, env: Any, docnames: list[str]) -> None:
             if error:
                 failures.append(f"{path.name}: {error}")
             else:
-                data = {"execution_seconds": result.time, "without_data": without_data}
+                if lacking := without_data or _went_without(result.nb):
+                    _without_data(env).add(docname)
+                data = {"execution_seconds": result.time, "without_data": lacking}
                 data["library"] = libraries[docname]
                 for old in cache.list_cache_records():
                     if old.uri == str(path):

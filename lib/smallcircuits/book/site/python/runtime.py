@@ -9,6 +9,7 @@ import hashlib
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -37,6 +38,7 @@ _WHEELS = "https://cdn.jsdelivr.net/pyodide/v{version}/full"
 PACKAGES = {"matplotlib": "Matplotlib", "scipy": "SciPy", "sympy": "SymPy"}
 # NumPy is there already. Matplotlib needs the others only for PDF files and time zones.
 _NOT_NEEDED = {"numpy", "fonttools", "pytz"}
+_SPARE = re.compile(r"/(tests|sample_data|afm|pdfcorefonts|mpl-data/images)/|\.(pyi|pxd|pyx|h|a)$")
 _NOT_IN_THE_PAGE = "cli/", "course/", "_book/", "_install/", "book/site/", "book/export/"
 _RULE = f"\n{'-' * 79}\n"
 _CREDITS = """\
@@ -200,16 +202,17 @@ def wheels(pyodide: bytes) -> tuple[dict[str, bytes], dict[str, Any]]:
     for name, title in PACKAGES.items():
         parts = [lock[part] for part in sorted(_with_needs(lock, name))]
         got = fetch([Pin("pyodide", p["file_name"], version, p["sha256"]) for p in parts])
-        encoded = [base64.b64encode(wheel).decode() for wheel in got.values()]
-        files[f"{name}.js"] = script(name, {"wheels": encoded})
+        contents: dict[str, bytes] = {}
+        for content in got.values():
+            with zipfile.ZipFile(io.BytesIO(content)) as wheel:
+                contents |= {n: wheel.read(n) for n in wheel.namelist() if not _SPARE.search(n)}
+        files[f"{name}.js"] = script(name, {"archive": _encoded(_zipped(contents))})
         packages[name] = {
             "title": f"{title} ({len(files[f'{name}.js']) / 1e6:.0f} MB)",
             "modules": [module for part in parts for module in part["imports"]],
         }
-        for content in got.values():
-            with zipfile.ZipFile(io.BytesIO(content)) as wheel:
-                licences = (n for n in wheel.namelist() if "LICENSE" in n.rpartition("/")[2])
-                credits += [f"{n}\n\n{wheel.read(n).decode(errors='replace')}" for n in licences]
+        licences = (n for n in contents if "LICENSE" in n.rpartition("/")[2])
+        credits += [f"{n}\n\n{contents[n].decode(errors='replace')}" for n in licences]
     files["credits.txt"] = "".join(_RULE + credit for credit in credits).encode()
     return files, packages
 

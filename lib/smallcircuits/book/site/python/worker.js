@@ -43,8 +43,8 @@ onmessage = async ({ data: { files, settings, request, name, value } }) => {
     if (files) await start(files, settings);
     else if (request) needed = answer(JSON.stringify(request), emit);
     else {
-      for (const wheel of value.wheels ?? []) pyodide.unpackArchive(bytesOf(wheel), "zip", { extractDir });
-      give(name, JSON.stringify(value.wheels ? null : value));
+      if (value.archive) pyodide.unpackArchive(await unpacked(value.archive), "zip", { extractDir });
+      give(name, JSON.stringify(value.archive ? null : value));
     }
     emit("finished", needed);
   } catch (error) {
