@@ -109,7 +109,7 @@ def test_the_page_prints_what_the_build_printed(site, tab, page):
             continue
         elif len(got.select("img")) != len(book.select(".cell_output img")):
             faults.append(f"{cell['source'][:60]}\nThe figures differ in number.")
-        elif not agree(here, there):
+        elif not (agree(here, there) or cell.get("varies")):
             faults.append(f"{cell['source'][:60]}\nIn the page:\n{here}\nIn the build:\n{there}")
 
     # In the cell for experiments, each listed function has all that it reads.

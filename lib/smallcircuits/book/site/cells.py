@@ -46,9 +46,10 @@ _TRAINED = (
     "trained. You can change all that is done with them. To train another, use the notebook."
 )
 _SLOW = (
-    "In the browser this cell takes half a minute or more. Make its numbers of trials or "
-    "its durations smaller before you run it, or use the notebook."
+    "In the browser this cell takes over ten seconds, and perhaps minutes. For a quick answer, "
+    "give it fewer trials or a shorter time, or use the notebook."
 )
+_VARIES = "This result depends on rounding errors, so your numbers will differ from the book's."
 
 
 def _store(env: Any) -> Path:
@@ -113,6 +114,7 @@ def describe(notebook: Any, record: Path) -> tuple[list[Cell], dict[str, str]]:
                     "section": section,
                     "shows": _shows(cell.outputs, role),
                     "slow": "slow" in tags,
+                    "varies": "varies" in tags,
                     "values": line["values"],
                 }
             )
@@ -138,6 +140,7 @@ def _warn_and_prune(cells: list[Cell]) -> None:
             _TRAINED: re.search(r"fly\.(train|sweep)\(", source),
             _LESS_DATA: wants,
             _SLOW: cell["slow"],
+            _VARIES: cell.get("varies"),
         }
         cell["note"] = _NO_DATA if cell["blocked"] else " ".join(filter(notes.get, notes))
         for name, value in inputs.items():

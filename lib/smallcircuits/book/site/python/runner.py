@@ -125,7 +125,9 @@ class Runner:
                 exec(parts[0], namespace)
                 result = eval(parts[1], namespace)
                 drawn = result[0] if isinstance(result, list) and result else result
-                if result is not None and not type(drawn).__module__.startswith("matplotlib"):
+                if hasattr(type(result), "_repr_latex_"):  # SymPy's expressions.
+                    output.display({"text/latex": result._repr_latex_()}, {})
+                elif result is not None and not type(drawn).__module__.startswith("matplotlib"):
                     print(repr(result))
                 pyplot.show()
                 output.finish()
