@@ -82,7 +82,7 @@ class LinearNetwork:
     @property
     def eigenvalues(self) -> NDArray[Any]:
         """The eigenvalues of W, largest real part first. Every matrix has them."""
-        return np.sort(np.linalg.eigvals(self.weights))[::-1]
+        return np.sort(np.real_if_close(np.linalg.eigvals(self.weights)))[::-1]
 
     @property
     def _leak(self) -> Array:
@@ -107,6 +107,8 @@ class LinearNetwork:
     def modes(self) -> Modes:
         """The eigenmodes. A defective matrix, which has too few, raises ValueError."""
         values, vectors = np.linalg.eig(self.weights)
+        if not values.imag.any():  # Newer versions of NumPy give complex numbers regardless.
+            values, vectors = values.real, vectors.real
         if np.allclose(self.weights, self.weights.T, rtol=0, atol=1e-14):
             values, vectors = np.linalg.eigh(self.weights)
         order = np.argsort(values)[::-1]
