@@ -28,6 +28,7 @@ SLIPS = {
         ("return np.array(states)", "return np.array(states, start.dtype)", "whole numbers"),
         ("np.repeat(inputs, 2, axis=0)", "np.tile(inputs, 2)", "two half steps"),
         ("np.abs(coarse - fine[::2]).max()", "(coarse - fine[::2]).max()", "take its size"),
+        ("np.repeat(inputs, 2, axis=0)", "np.repeat(inputs, 2)", "whole rows"),
         ("np.abs(coarse - fine[::2]).max()", "0.0", "`step_error` says 0"),
     ],
     2: [

@@ -203,7 +203,9 @@ def _wandering(file: File) -> Any:
     if not near(spread, 1, 0.1):
         raise NotYet(
             f"Your velocities have a standard deviation of {spread:.3g} rad/s. It should be 1.",
-            "The noise of one step is proportional to the square root of dt.",
+            f"Divide your noise by {spread:.3g}. It should go with the square root of dt."
+            if spread
+            else "Each step must add a new random number.",
             picture,
         )
     if not turns[200:].mean(axis=1).std() < 0.3:

@@ -88,11 +88,21 @@ def simulator(file: File) -> Findings:
         )
     yield "For a nonlinear equation with a table of states, half the step gives a smaller error."
 
-    for inputs, dt in (np.repeat([10.0, 0, 4], 3), 0.05), (np.full(30, -10.0), 0.01):
+    each_its_own = np.repeat([[1.0, 10], [0, -5]], 4, axis=0)
+    runs = (np.repeat([10.0, 0, 4], 3), 0.05), (np.full(30, -10.0), 0.01), (each_its_own, 0.05)
+    for inputs, dt in runs:
         coarse = simulated(file, neuron, np.zeros(2), inputs, dt)
-        fine = simulated(file, neuron, np.zeros(2), np.repeat(inputs, 2), dt / 2)
+        fine = simulated(file, neuron, np.zeros(2), np.repeat(inputs, 2, axis=0), dt / 2)
         gaps = np.abs(coarse - fine[::2])
-        got = file.array("step_error", (), neuron, np.zeros(2), inputs, dt)
+        try:
+            got = file.array("step_error", (), neuron, np.zeros(2), inputs, dt)
+        except NotYet as error:
+            if inputs.ndim == 1:
+                raise
+            raise NotYet(
+                "Your `step_error` works when each input is a number, but not when it is an array.",
+                "Repeat whole rows of `inputs`: `np.repeat` needs `axis=0` for that.",
+            ) from error
         if not near(got, gaps.max(), 0.02 * gaps.max()):
             causes = {
                 "You compare only the last rows.": near(got, gaps[-1].max(), 1e-12),
