@@ -4,8 +4,8 @@ from math import atan2, cos, degrees, log, pi, radians, sin, sqrt
 
 import numpy as np
 
-from .graph import Graph
-from .question import Question, question, steps
+from smallcircuits.course.quiz.graph import Graph
+from smallcircuits.course.quiz.question import Question, question, steps
 
 TAUS = [0.05, 0.08, 0.1, 0.2]
 

@@ -5,8 +5,8 @@ from math import asin, atan2, cos, degrees, exp, hypot, log, radians, sin, sqrt
 
 import numpy as np
 
-from .graph import Graph
-from .question import Question, question, steps
+from smallcircuits.course.quiz.graph import Graph
+from smallcircuits.course.quiz.question import Question, question, steps
 
 _CURVE = "f(V) = 0.15 kHz / (1 + exp(−2.5 (V − 1)))"
 

@@ -4,8 +4,8 @@ from math import log, pi, sqrt
 
 import numpy as np
 
-from .graph import Graph
-from .question import Question, question, steps
+from smallcircuits.course.quiz.graph import Graph
+from smallcircuits.course.quiz.question import Question, question, steps
 
 TAUS = [0.02, 0.04, 0.05, 0.08, 0.1, 0.15, 0.2]
 

@@ -4,8 +4,8 @@ from math import comb, exp, factorial, log, log2, sqrt
 
 import numpy as np
 
-from .graph import Graph
-from .question import Question, question, steps
+from smallcircuits.course.quiz.graph import Graph
+from smallcircuits.course.quiz.question import Question, question, steps
 
 
 @question(

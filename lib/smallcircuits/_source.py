@@ -21,11 +21,21 @@ def page_files(book: Path) -> list[Path]:
     return [page for folder in folders for page in sorted((book / folder).glob("[!.]*.md"))]
 
 
-# Where the workshop's file lies in a package that travels without the book's text.
+# Where these two lie in a package that travels without the book's text.
 CIRCUITS = "book/workshop/circuits.py"
+QUIZZES = "course/quiz/questions"
+
+
+def _carried(packed: str, source: str) -> Path:
+    path = Path(__file__).parent / packed
+    return path if path.exists() else book_source() / source
 
 
 def circuits() -> Path:
     """The book's own version of the workshop."""
-    packed = Path(__file__).parent / CIRCUITS
-    return packed if packed.is_file() else book_source() / "chapters/workshop/circuits.py"
+    return _carried(CIRCUITS, "chapters/workshop/circuits.py")
+
+
+def quizzes() -> Path:
+    """The folder of the book's own quiz questions."""
+    return _carried(QUIZZES, "chapters/quizzes")

@@ -110,7 +110,7 @@ def test_the_students_wheel_is_whole_and_holds_no_solutions():
 
 def test_new_copies_the_pages_but_no_solutions_and_overwrites_nothing(copy, root, capsys):
     pages = {page.relative_to(root) for page in (root / "chapters").rglob("*")}
-    pages = {page for page in pages if "assignments" not in page.parts}
+    pages = {page for page in pages if not {"assignments", "__pycache__"} & set(page.parts)}
     assert {page.relative_to(copy) for page in (copy / "chapters").rglob("*")} == pages
     assert {item.name for item in copy.iterdir()} == {"_config.yml", "_toc.yml", "chapters"}
     assert main(["new", str(copy)]) == 1

@@ -1,6 +1,9 @@
 import base64
 import io
+import re
 import zipfile
+from importlib import import_module
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -22,7 +25,7 @@ def students(folder):
 def test_a_midterm_for_thirty(tmp_path):
     assert quiz(tmp_path, "--chapters", "1-5", "--variants", "30", "--seed", "private") == 0
     written = students(tmp_path)
-    assert len({text.partition("<ol>")[2] for text in written.values()}) == 30
+    assert len({re.sub(r"Paper \d+", "", text) for text in written.values()}) == 30
     chosen = papers.choose(range(1, 6), 10, "private")
     assert [g.chapter for g in chosen] == [1, 1, 2, 2, 3, 3, 4, 4, 5, 5]
     key = BeautifulSoup((tmp_path / "instructor/key.html").read_bytes(), "html.parser")
@@ -61,6 +64,92 @@ def test_the_seed_decides_and_nothing_is_replaced_unasked(tmp_path, capsys):
 def test_a_bad_request_is_named_and_writes_nothing(tmp_path, capsys, words, message):
     assert quiz(tmp_path, *words.split()) == 1
     assert message in capsys.readouterr().err and list(tmp_path.iterdir()) == []
+
+
+def canvas(folder):
+    package = zipfile.ZipFile(folder / "instructor/canvas-qti.zip")
+    names = sorted(name for name in package.namelist() if name.startswith("text2qti_assessment"))
+    return [ElementTree.fromstring(package.read(name)) for name in names]
+
+
+def test_a_final_covers_every_chapter_and_canvas_gets_the_same_exam(tmp_path, capsys):
+    title = 'Final <b> & "more"\n1. Not a question'
+    assert quiz(tmp_path, "--chapters", "1-13", "--title", title) == 0
+    assert "No question" not in capsys.readouterr().out
+    key = (tmp_path / "instructor/key.html").read_text("utf-8")
+    assert re.findall(r"Chapter (\d+):", key) == [str(n) for n in range(1, 14)]
+    settings, test = canvas(tmp_path)
+    assert settings.findtext("{*}title") == title.replace("\n", " ")
+    assert settings.findtext("{*}show_correct_answers") == "false"
+    groups = [part.get("title") for part in test.findall(".//{*}section/{*}section")]
+    assert groups == [g.name for g in papers.choose(range(1, 14), 13, "0")]
+
+
+def test_a_short_quiz_names_the_chapters_that_it_leaves_out(tmp_path, capsys):
+    assert quiz(tmp_path, "--chapters", "1-3", "--questions", "2") == 0
+    (absent,) = {1, 2, 3} - {g.chapter for g in papers.choose([1, 2, 3], 2, "0")}
+    assert f"No question is on chapter {absent}." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("stop", range(14))
+def test_an_interrupted_force_never_mixes_two_exams(tmp_path, monkeypatch, stop):
+    def content():
+        return {path: path.read_bytes() for path in tmp_path.glob("[si]*/*.html")}
+
+    words = ["--chapters", "1", "--questions", "1", "--variants", "2", "--force"]
+    quiz(tmp_path, *words, "--title", "Old")
+    before, moves, replace = content(), [], Path.replace
+
+    def move(source, target):
+        now = content()  # What a power cut would leave.
+        assert len({b"<title>Old" in text for text in now.values()}) <= 1
+        assert not students(tmp_path) or tmp_path / "instructor/key.html" in now
+        moves.append(target)
+        if len(moves) == stop + 1:
+            raise KeyboardInterrupt
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", move)
+    assert quiz(tmp_path, *words, "--title", "New") == 130
+    assert content() == before
+
+
+@pytest.mark.slow
+def test_each_printed_sheet_has_its_paper_and_page_number(tmp_path, browser):
+    quiz(tmp_path, "--chapters", "1-13", "--questions", "65", "--variants", "2")
+    page = browser.new_page()
+    for name in "all-papers", "solutions":
+        page.goto((tmp_path / f"instructor/{name}.html").as_uri())
+        heads = page.locator("header").all_inner_texts()
+        assert heads[0].startswith("Paper 1, page 1 of") and heads[-1].startswith("Paper 2, page")
+        for size in "A4", "Letter":
+            assert len(re.findall(rb"/Type /Page\b", page.pdf(format=size))) == len(heads)
+    page.close()
+
+
+def test_an_instructor_brings_questions_of_their_own(tmp_path, capsys):
+    book, out = tmp_path / "book", tmp_path / "out"
+    assert quiz(out, "--chapters", "14", "--book", str(book)) == 1
+    assert "chapters/quizzes" in capsys.readouterr().err
+    (book / "chapters/quizzes").mkdir(parents=True)
+    (book / "chapters/quizzes/mine.py").write_text(
+        "from smallcircuits.course.quiz.question import Question, question\n"
+        "@question(14, 'Doubling', x=range(3, 40))\n"
+        "def double(x):\n"
+        "    return Question(f'What is twice {x}?', 2 * x, '', 'Add.', {'Not squared.': x * x})\n"
+    )
+    before = list(GENERATORS)
+    assert quiz(out, "--chapters", "14", "--book", str(book)) == 0
+    assert "What is twice" in students(out)["paper-01.html"] and before == GENERATORS
+    (book / "chapters/quizzes/slip.py").write_text("questoin(14)")
+    assert quiz(out, "--chapters", "14", "--book", str(book), "--force") == 1
+    assert "slip.py: NameError" in capsys.readouterr().err and before == GENERATORS
+
+
+def test_the_released_modules_of_questions_can_still_be_imported():
+    for name in "heading", "learning", "memory", "sequences":
+        module = import_module(f"smallcircuits.course.quiz.{name}")
+        assert any(g.write.__module__ == module.__name__ for g in GENERATORS)
 
 
 @pytest.fixture(scope="module")

@@ -41,6 +41,10 @@ def test_no_slip_is_near_the_answer_and_the_text_is_clean(generator):
         assert all(
             abs(x - question.answer) > 2 * question.tolerance for x in question.slips.values()
         )
+        amounts = [question.amount(x) for x in (question.answer, *question.slips.values())]
+        assert len(set(amounts)) == len(amounts)
+        graph = question.graph.description if question.graph else ""
+        assert not re.search(r"\de[-+]", f"{graph} {amounts}")
         words = as_html(" ".join([question.text, question.solution, *question.slips]))
         assert not re.search(r"[_^{}]|\d{7}|\de[-+]|nan|−−|− −", words), words
     assert generator.make("a").given == generator.make("a").given

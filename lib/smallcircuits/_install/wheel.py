@@ -32,6 +32,8 @@ def student_wheel() -> tuple[str, bytes]:
         if path.is_file() and not {"_book", "__pycache__"} & set(path.relative_to(package).parts)
     }
     files[f"smallcircuits/{_source.CIRCUITS}"] = _source.circuits().read_bytes()
+    for path in sorted(_source.quizzes().glob("*.py")):
+        files[f"smallcircuits/{_source.QUIZZES}/{path.name}"] = path.read_bytes()
     for name in "METADATA", "entry_points.txt":
         files[f"{stem}.dist-info/{name}"] = (installed.read_text(name) or "").encode()
     files[f"{stem}.dist-info/WHEEL"] = _WHEEL.encode()

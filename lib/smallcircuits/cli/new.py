@@ -21,6 +21,7 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError(f"{args.folder} exists and is not an empty folder; nothing was written")
     settings = ("_config.yml", "_toc.yml", "chapters/references.bib")
     files = [*(source / name for name in settings), *page_files(source), circuits()]
+    files += (source / "chapters/quizzes").glob("*.py")
     target.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=target) as scratch:
         draft = Path(scratch)

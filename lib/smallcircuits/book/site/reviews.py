@@ -16,7 +16,7 @@ from sphinx.util.docutils import SphinxDirective
 from smallcircuits._files import atomic_write
 from smallcircuits.book.markup import box, folded
 from smallcircuits.book.selfchecks.questions import number_box
-from smallcircuits.course.quiz import GENERATORS, Generator, papers
+from smallcircuits.course.quiz import GENERATORS, Generator, of_book, papers
 from smallcircuits.course.quiz.question import as_html, scripts
 
 _VERSIONS = 10
@@ -95,7 +95,8 @@ def publish(app: Sphinx, name: str, pools: list[list[str]]) -> None:
 def _write(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     pages = {Path(name).name[:2]: Path(name).name for name in app.env.found_docs}
     for first, last in _PLACE.findall(context.get("body", "")):
-        chosen = (g for g in GENERATORS if int(first) <= g.chapter <= int(last))
+        every = of_book(Path(app.srcdir)) or GENERATORS
+        chosen = (g for g in every if int(first) <= g.chapter <= int(last))
         pools = [_versions(g, pages[g.name[:2]]) for g in chosen if g.name[:2] in pages]
         publish(app, f"{first}-{last}", pools)
 

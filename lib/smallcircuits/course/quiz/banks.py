@@ -3,6 +3,7 @@
 import base64
 import tempfile
 from collections.abc import Mapping, Sequence
+from html import escape
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -20,13 +21,13 @@ def _solved(question: Question) -> str:
     return as_html(f"The answer is {question.amount(question.answer)}. {question.solution}")
 
 
-def qti(bank: Bank) -> bytes:
-    """A QTI 1.2 package: a quiz that draws one question from each group."""
+def qti(bank: Bank, title: str = "Small Circuits") -> bytes:
+    """A QTI 1.2 package: a quiz that draws one question from each group, and hides the answers."""
     from text2qti.config import Config
     from text2qti.qti import QTI
-    from text2qti.quiz import Quiz
+    from text2qti.quiz import GroupStart, Quiz
 
-    lines = ["Quiz title: Small Circuits"]
+    lines = ["Quiz title: Small Circuits", "Show correct answers: false"]
     with tempfile.TemporaryDirectory() as scratch:
         for name, questions in bank.items():
             lines += ["GROUP", "pick: 1"]
@@ -39,7 +40,13 @@ def qti(bank: Bank) -> bytes:
                 value = f"{round(q.answer)}" if q.whole else f"{q.answer:.6f} +- {q.tolerance:.6f}"
                 lines += [f"Title: {name}-{k}", f"1. {text}", f"... {_solved(q)}", f"= {value}"]
             lines.append("END_GROUP")
-        return bytes(QTI(Quiz("\n".join(lines) + "\n", config=Config())).zip_bytes())
+        quiz = Quiz("\n".join(lines) + "\n", config=Config())
+    # The title is set here, where it cannot be read as a command. Groups have no command for it.
+    quiz.title_xml = escape("".join(c if c.isprintable() else " " for c in title))
+    groups = (part.group for part in quiz.questions_and_delims if isinstance(part, GroupStart))
+    for group, name in zip(groups, bank, strict=True):
+        group.title_xml = escape(name)
+    return bytes(QTI(quiz).zip_bytes())
 
 
 def _text(parent: ElementTree.Element, tag: str, text: str, **more: str) -> ElementTree.Element:

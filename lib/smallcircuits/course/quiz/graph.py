@@ -9,6 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
+def plain(value: float, digits: int) -> str:
+    """`value` to so many `digits`, with no power of ten, and with rounding error shown as 0."""
+    rounded = round(float(value), 10) + 0.0
+    return np.format_float_positional(rounded, digits, fractional=False, trim="-")
+
+
 @dataclass(frozen=True, eq=False)
 class Graph:
     """A curve, cut off at the edges of a grid whose lines are at `xticks` and `yticks`."""
@@ -24,7 +30,8 @@ class Graph:
     def description(self) -> str:
         """What a screen reader says: the values that a sighted student could read."""
         read = np.interp(self.xticks, self.x, self.y)  # type: ignore[arg-type]
-        pairs = "; ".join(f"{x:g}: {y:.2g}" for x, y in zip(self.xticks, read, strict=True))
+        points = zip(self.xticks, read, strict=True)
+        pairs = "; ".join(f"{plain(x, 6)}: {plain(y, 2)}" for x, y in points)
         return f"A graph of {self.ylabel} against {self.xlabel}. {pairs}"
 
     def svg(self) -> str:
@@ -50,9 +57,8 @@ class Graph:
             words(self.ylabel, -115, 14, 'transform="rotate(-90)"'),
         )
         return (
-            '<svg xmlns="http://www.w3.org/2000/svg" width="460" height="260" viewBox="0 0 460 '
-            '260" '
-            'font-family="sans-serif" font-size="13" text-anchor="middle">'
+            '<svg xmlns="http://www.w3.org/2000/svg" width="460" height="260" '
+            'viewBox="0 0 460 260" font-family="sans-serif" font-size="13" text-anchor="middle">'
             '<rect width="460" height="260" fill="#fff"/>'
             '<clipPath id="inside"><rect x="59" y="13" width="382" height="204"/></clipPath>'
             f'<path d="{grid}" stroke="#bbb"/>{"".join(labels)}<polyline clip-path="url(#inside)" '

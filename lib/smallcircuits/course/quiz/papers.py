@@ -15,12 +15,18 @@ li { margin-bottom: 1em; break-inside: avoid; } img { display: block; width: 95m
 .answer { margin-top: 34mm; text-align: right; } .slips { color: #444; font-size: 10pt; }
 table { border-collapse: collapse; font-size: 9pt; }
 td, th { padding: .2em .4em; border: 1px solid #999; }
-section + section { break-before: page; }"""
+h1 { font-size: 16pt; } header { text-align: right; font-size: 10pt; }
+section + section, .sheet + .sheet { break-before: page; }"""
+# Only some browsers can number pages, so the sheets are cut here. The sizes are in mm: the height
+# left on US Letter, which is shorter than A4, the title, a line of 85 letters, a graph, an answer.
+_SHEET, _TITLE, _LINE, _GRAPH, _ROOM = 225, 55, 5.5, 55, 45
 
 
-def choose(chapters: Collection[int], count: int, seed: str) -> list[Generator]:
+def choose(
+    chapters: Collection[int], count: int, seed: str, among: Sequence[Generator] = GENERATORS
+) -> list[Generator]:
     """`count` generators, shared as evenly as can be among the `chapters`, in the book's order."""
-    offered = [g for g in GENERATORS if g.chapter in chapters]
+    offered = [g for g in among if g.chapter in chapters]
     if not 1 <= count <= len(offered):
         raise ValueError(f"these chapters can give 1 to {len(offered)} questions, not {count}")
     offered.sort(key=lambda g: hashlib.sha256(f"{seed}/{g.name}".encode()).digest())
@@ -67,29 +73,50 @@ def _asked(question: Question) -> str:
     return as_html(question.text) + (question.graph.html() if question.graph else "")
 
 
+def _height(question: Question, *more: str) -> float:
+    lines = sum(len(text) // 85 + 1 for text in (question.text, *more))
+    return _LINE * lines + _GRAPH * bool(question.graph)
+
+
+def _sheets(name: str, opening: str, items: Sequence[tuple[str, float]]) -> str:
+    """`items`, each with its height, on sheets that carry `name` and their page number."""
+    sheets, used = [f"{opening}<ol>"], float(_TITLE)
+    for number, (item, height) in enumerate(items, 1):
+        if number > 1 and used + height > _SHEET:
+            sheets.append(f'<ol start="{number}">')
+            used = 0
+        sheets[-1] += f"<li>{item}</li>"
+        used += height
+    return "".join(
+        f'<div class="sheet"><header>{name}, page {k} of {len(sheets)}</header>{sheet}</ol></div>'
+        for k, sheet in enumerate(sheets, 1)
+    )
+
+
 def for_student(title: str, number: int, paper: Paper) -> str:
     """One paper, with room to work."""
-    items = "".join(
-        f'<li>{_asked(q)}<p class="answer">Answer: {"_" * 16} {escape(q.unit)}</p></li>'
-        for q in paper
+    opening = (
+        f"<h1>{escape(title)}</h1><p>Name: {'_' * 40}</p><p>Show your working. Give counts "
+        "exactly, and other numbers to three digits unless you read a graph. You may use a "
+        "calculator.</p>"
     )
-    return (
-        f"<h1>{escape(title)}</h1><p>Paper {number}. Name: {'_' * 40}</p><p>Show your working, and "
-        f"give three digits unless you read a graph. You may use a calculator.</p><ol>{items}</ol>"
-    )
+    blank = f'<p class="answer">Answer: {"_" * 16}'
+    items = [(f"{_asked(q)}{blank} {escape(q.unit)}</p>", _height(q) + _ROOM) for q in paper]
+    return _sheets(f"Paper {number}", opening, items)
 
 
 def worked(title: str, number: int, paper: Paper) -> str:
     """One paper with its solutions, and the values that likely mistakes give."""
-    items = ""
+    items = []
     for q in paper:
         slips = " ".join(f"<b>{as_html(q.amount(x))}:</b> {as_html(s)}" for s, x in q.slips.items())
-        within = f" (within {q.share:.0%})" if q.share else ""
-        items += (
-            f"<li>{_asked(q)}<p><b>{as_html(q.amount(q.answer))}</b>{within}. "
-            f'{as_html(q.solution)}</p><p class="slips">Likely slips. {slips}</p></li>'
+        within = f" (within {q.share:.0%})" if q.share else " (exactly)"
+        item = (
+            f"{_asked(q)}<p><b>{as_html(q.amount(q.answer))}</b>{within}. "
+            f'{as_html(q.solution)}</p><p class="slips">Likely slips. {slips}</p>'
         )
-    return f"<h1>{escape(title)}: solutions to paper {number}</h1><ol>{items}</ol>"
+        items.append((item, _height(q, q.solution, slips) + 3 * _LINE))
+    return _sheets(f"Paper {number}", f"<h1>{escape(title)}: solutions</h1>", items)
 
 
 def key(title: str, generators: Sequence[Generator], made: Sequence[Paper]) -> str:
@@ -99,8 +126,9 @@ def key(title: str, generators: Sequence[Generator], made: Sequence[Paper]) -> s
         f"<tr><th>{n}</th>{''.join(f'<td>{as_html(q.amount(q.answer))}</td>' for q in paper)}</tr>"
         for n, paper in enumerate(made, 1)
     )
+    within = "".join(f"<td>{f'{q.share:.0%}' if q.share else 'exact'}</td>" for q in made[0])
     topics = "".join(f"<li>Chapter {g.chapter}: {escape(g.section)}</li>" for g in generators)
     return (
-        f"<h1>{escape(title)}: key</h1><p>Accept 2%, or 10% where a graph is read.</p>"
-        f"<table><tr><th>Paper</th>{head}</tr>{rows}</table><ol>{topics}</ol>"
+        f"<h1>{escape(title)}: key</h1><table><tr><th>Paper</th>{head}</tr>{rows}"
+        f"<tr><th>Accept</th>{within}</tr></table><ol>{topics}</ol>"
     )

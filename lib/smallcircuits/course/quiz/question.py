@@ -5,11 +5,12 @@ import hashlib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from html import escape
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from .graph import Graph
+from .graph import Graph, plain
 
 
 @dataclasses.dataclass(frozen=True)
@@ -41,8 +42,17 @@ class Question:
 
     def amount(self, value: float) -> str:
         """`value` as a student would write it, with the unit."""
-        digits = str(round(value)) if self.whole or abs(value) >= 1000 else f"{value:.3g}"
+        digits = str(round(value)) if self.whole or abs(value) >= 1000 else plain(value, 3)
         return f"{digits}{'' if self.unit[:1] in '°%' else ' '}{self.unit}"
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether a student's number can tell the answer and each of the slips apart."""
+        slips, apart = self.slips.values(), max(3 * self.tolerance, 0.5 * self.whole)
+        return all(abs(slip - self.answer) > apart for slip in slips) and all(
+            self.amount(a) != self.amount(b) and abs(a - b) > self.share * (abs(a) + abs(b))
+            for a, b in combinations(slips, 2)
+        )
 
 
 def scripts(html: str) -> str:
@@ -71,17 +81,15 @@ class Generator:
         return f"{self.chapter:02}-{self.write.__name__.replace('_', '-')}"
 
     def make(self, seed: object) -> Question:
-        """The question for `seed`. Values that let a slip come near the answer are drawn again."""
+        """The question for `seed`. Values that bring two of its results near are drawn again."""
         digest = hashlib.sha256(f"{seed}/{self.name}".encode()).digest()
         rng = np.random.default_rng(list(digest))
         for _ in range(1000):
             given = {name: x[int(rng.integers(len(x)))] for name, x in self.options.items()}
             made = self.write(**given)
-            if made and abs(made.answer) >= 1e-3:
-                apart = max(3 * made.tolerance, 0.5 * made.whole)
-                if all(abs(slip - made.answer) > apart for slip in made.slips.values()):
-                    return dataclasses.replace(made, given=given)
-        raise RuntimeError(f"{self.name} found no values that keep its slips from its answer")
+            if made and abs(made.answer) >= 1e-3 and made.is_clear:
+                return dataclasses.replace(made, given=given)
+        raise ValueError(f"{self.name} found no values that keep its answer and slips apart")
 
 
 GENERATORS: list[Generator] = []
