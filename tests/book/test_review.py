@@ -39,6 +39,25 @@ def test_lint_faults_are_reported_by_the_lines_of_the_page(spoilt, capsys):
     assert at("class Model") + "a folded cell holds the class" in said
 
 
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("{doc}`chapter 14 <14-none>`", "no page is called 14-none"),
+        ("[there](nowhere.md)", "dead link to nowhere.md"),
+        ("{cite:p}`seung1996,nobody2001`", "references.bib has no nobody2001"),
+        ("{eq}`unknown`", "no equation on this page has the label unknown"),
+        ("{ref}`unknown`", "nothing has the label unknown"),
+        ("{term}`a word <unheard>`", "the glossary has no unheard"),
+        ("{glue:text}`unsaid`", "no cell gives book.quote a number called unsaid"),
+    ],
+)
+def test_a_reference_to_nothing_is_reported_at_its_line(spoilt, capsys, words, message):
+    path, at = spoilt(("## Summary\n", f"## Summary\n\nSee {words}.\n"))
+    assert cli.main(["check", "--lint", str(path)]) == 1
+    said = capsys.readouterr().out
+    assert at(words) + message in said and "1 faults" in said
+
+
 def test_a_failed_claim_is_reported_at_its_line(spoilt, capsys):
     path, at = spoilt(("expected=np.exp(-1)", "expected=0.5"))
     assert cli.main(["check", str(path)]) == 1

@@ -20,14 +20,16 @@ def run(args: argparse.Namespace) -> int:
     """Print each fault as PAGE:LINE: message. The status is 1 if there are any."""
     require_extra("book", "jupytext", "nbclient", "ruff")
     from smallcircuits.book import outputs
-    from smallcircuits.book.review import lint, page, running
+    from smallcircuits.book.review import lint, page, references, running
 
     total = 0
     for path, cells in [(path, page.read(path)) for path in args.pages]:
         faults, summary = lint.faults(path, cells), f"{page.folded_lines(cells)} folded lines"
+        quotes = references.quoted(cells)
         if cells and not args.lint:
             outcome = running.run(cells, {"scale": args.scale}, {outputs.SITE_FLAG: "1"}, path.name)
             faults += outcome.faults()
+            quotes = quotes if outcome.errors() else outcome.quoted()
             summary += f", {len(outcome.claims())} claims"
             if args.figures:
                 args.figures.mkdir(parents=True, exist_ok=True)
@@ -35,9 +37,10 @@ def run(args: argparse.Namespace) -> int:
                     image.save(args.figures / f"{path.stem}-{number}-line{line}.png")
                 for line, words in outcome.words():
                     print(f"[line {line}] {words}")
+        faults += references.faults(path, quotes)
         for fault in sorted(faults):
             print(f"{path}:{fault.line}: {fault.message}")
-        if cells:
+        if cells or faults:
             print(f"{path}: {len(faults)} faults ({summary})")
         total += len(faults)
     return int(total > 0)

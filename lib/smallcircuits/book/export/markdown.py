@@ -10,10 +10,22 @@ _DIRECTIVE = re.compile(
     r"(?P<options>(?::[\w-]+:[^\n]*\n)*)(?P<body>.*?)^(?P=fence)[ ]*$",
     re.MULTILINE | re.DOTALL,
 )
-_ROLE = re.compile(r"(?<!`)\{([a-z][\w:-]*)\}`([^`]+)`")
+ROLE = re.compile(r"(?<!`)\{([a-z][\w:-]*)\}`([^`]+)`")
 _EQUATION_END = re.compile(r"\$\$[ ]*\(([\w:.-]+)\)[ ]*$", re.MULTILINE)
 _TARGET = re.compile(r"^\(([\w:.-]+)\)=[ ]*\n+(?=#+ (.*))?", re.MULTILINE)
 _LABEL = re.compile(r"^:label: *(\S+)", re.MULTILINE)
+
+
+def labels(text: str) -> set[str]:
+    """The names that `text` gives to its equations, sections and exercises."""
+    return {found[1] for kind in (_EQUATION_END, _TARGET, _LABEL) for found in kind.finditer(text)}
+
+
+def text_and_target(content: str) -> tuple[str, str]:
+    """The two parts of a role such as ``chapter 3 <03-ring>``. The text may be empty."""
+    content = " ".join(content.split())
+    named = re.fullmatch(r"(.*?) ?<([^<>]+)>", content)
+    return (named[1], named[2]) if named else ("", content)
 
 
 class Translator:
@@ -77,12 +89,10 @@ class Translator:
 
     def _inline(self, text: str) -> str:
         text = _EQUATION_END.sub(lambda m: f"\\tag{{{self.equations[m[1]]}}}\n$$", text)
-        return _ROLE.sub(self._role, _TARGET.sub("", text)).strip()
+        return ROLE.sub(self._role, _TARGET.sub("", text)).strip()
 
     def _role(self, match: re.Match[str]) -> str:
-        role, content = match[1], " ".join(match[2].split())
-        named = re.fullmatch(r"(.*?) ?<([^<>]+)>", content)
-        text, target = named.groups() if named else ("", content)
+        role, (text, target) = match[1], text_and_target(match[2])
         if role == "doc":
             target = target.rpartition("/")[2]  # The notebooks all share one folder.
         match role:

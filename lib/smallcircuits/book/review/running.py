@@ -37,6 +37,11 @@ class Outcome:
         lists = (payload for _, payload in self._payloads() if payload.get("kind") == "claims")
         return rows + [row for payload in lists for row in payload["rows"]]
 
+    def quoted(self) -> set[str]:
+        """The names that it gave to ``book.quote``."""
+        notes = (o.get("metadata", {}) for _, shown in self.results for o in shown)
+        return {name for note in notes for name in note.get("smallcircuits", {}).get("quote", {})}
+
     def figures(self) -> Iterator[tuple[int, Image.Image]]:
         """Each figure of a run for the site, with the line of its cell."""
         for cell, payload in self._payloads():
