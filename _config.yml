@@ -35,6 +35,7 @@ sphinx:
     - smallcircuits.book.site
   recursive_update: true
   config:
+    smallcircuits_leave_out: [] # Such as [6, 7, 8, labs/locust]: see docs/publishing.md.
     language: en
     include_patterns: ["chapters/*.md", "chapters/workshop/*.md", "chapters/labs/*.md", "chapters/replications/*.md"]
     autodoc_member_order: bysource

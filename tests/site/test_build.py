@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
+from bs4 import BeautifulSoup
 
 PAGE = """\
 ---
@@ -33,8 +35,8 @@ The rate is {glue:text}`rate`.
 @pytest.fixture
 def build(root, tmp_path):
     shutil.copytree(root / "lib", tmp_path / "lib", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "chapters").mkdir()
-    for name in "_config.yml", "chapters/references.bib":
+    (tmp_path / "chapters/workshop").mkdir(parents=True)
+    for name in "_config.yml", "chapters/references.bib", "chapters/workshop/circuits.py":
         shutil.copy(root / name, tmp_path / name)
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: chapters/page\n", encoding="utf-8")
 
@@ -53,6 +55,52 @@ def build(root, tmp_path):
         return result.returncode, result.stdout + result.stderr
 
     return run
+
+
+def test_a_course_can_leave_a_chapter_out_and_add_one(build, tmp_path):
+    def configure(value):
+        file = tmp_path / "_config.yml"
+        text = re.sub(r"(?<=leave_out: )\[.*?\]", value, file.read_text("utf-8"), count=1)
+        file.write_text(text, "utf-8")
+
+    links = "See {doc}`the branch <06-gone>`, {doc}`06-gone` and {ref}`a part <part>`.\n"
+    files = {
+        "05-kept.md": "# Kept\n",
+        "06-gone.md": PAGE.replace("One claim", "Absent") + "\n(part)=\n## Part\n",
+        "14-mine.md": f"{PAGE}\n## Doubling\n\n{links}\n```{{review}} 14-14\n```\n",
+        "quizzes/mine.py": "from smallcircuits.course.quiz.question import Question, question\n"
+        "@question(14, 'Doubling', x=range(3, 40))\n"
+        "def double(x): return Question(f'What is twice {x}?', 2 * x, '', 'Add.', {})\n",
+    }
+    (tmp_path / "chapters/quizzes").mkdir()
+    for name, text in files.items():
+        (tmp_path / "chapters" / name).write_text(text, "utf-8")
+    with (tmp_path / "_toc.yml").open("a") as toc:
+        toc.write("parts:\n")
+        for name in "05-kept", "06-gone", "14-mine":
+            toc.write(f"- {{caption: P, numbered: 1, chapters: [file: chapters/{name}]}}\n")
+    configure("[7]")
+    status, log = build("# Front\n")
+    assert status != 0 and "The book has no 7" in log
+
+    configure("[6]")
+    status, log = build(None)
+    assert status == 0, log
+    site = tmp_path / "_build/html"
+    page = BeautifulSoup((site / "chapters/14-mine.html").read_bytes(), "html.parser")
+    assert "See the branch, Absent and a part." in page.text
+    assert page.select_one("article h1").text.startswith("14. ")
+    assert [a.text.strip() for a in page.select(".bd-sidenav a")][1:] == [
+        "5. Kept",
+        "14. One claim",
+    ]
+    assert {row["page"] for row in json.loads((site / "scorecard.json").read_bytes())} == {
+        "chapters/14-mine"
+    }
+    assert "What is twice" in (site / "_reviews/14-14.js").read_text("utf-8")
+    assert not list(site.rglob("06-gone*"))
+    for name in "chapters/14-mine.html", "notebooks/14-mine.ipynb", "_contents.js":
+        assert "06-gone" not in (site / name).read_text("utf-8")
 
 
 def test_outputs_are_cached_until_the_model_is_wrong(build, tmp_path):

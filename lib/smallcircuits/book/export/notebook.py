@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import jupytext
 import yaml
@@ -29,11 +30,28 @@ _UNRUN_NOTE = "*A name in ⟨angle brackets⟩ stands for a number that a cell n
 def pages(book: Path) -> list[Path]:
     """The pages of the book in the folder `book` that have code, and so become notebooks."""
     files = page_files(book)
+    absent = left_out(book) if files else []
+    files = [file for file in files if file not in absent]
     return [f for f in files if re.search(r"^`+\{code-cell\}", f.read_text("utf-8"), re.MULTILINE)]
 
 
-def _settings(book: Path, section: str) -> dict[str, str]:
+def _settings(book: Path, section: str) -> dict[str, Any]:
     return yaml.safe_load((book / "_config.yml").read_text("utf-8")).get(section) or {}
+
+
+def left_out(book: Path) -> list[Path]:
+    """The pages that ``smallcircuits_leave_out`` in ``_config.yml`` names."""
+    names = (_settings(book, "sphinx").get("config") or {}).get("smallcircuits_leave_out") or []
+    absent = []
+    for name in names if isinstance(names, list) else [names]:
+        pattern = f"{name:02}-*.md" if isinstance(name, int) else f"{name}.md"
+        if not (found := [file for file in page_files(book) if file.match(pattern)]):
+            raise ValueError(
+                "smallcircuits_leave_out takes a list of chapter numbers and pages, such as "
+                f"[6, labs/locust]. The book has no {name!r}"
+            )
+        absent += found
+    return absent
 
 
 def repository(book: Path) -> tuple[str, str]:

@@ -11,6 +11,7 @@ from smallcircuits.book.site import (
     contents,
     downloads,
     execution,
+    leave_out,
     pages,
     render,
     reviews,
@@ -32,7 +33,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     for name in _SCRIPTS.split():
         app.add_js_file(f"{name}.js", loading_method="defer")
     parts = execution, render, scorecard, downloads, cells, pages, slides, reviews, contents
-    for part in parts:
+    for part in *parts, leave_out:
         part.connect(app)
     # The Scorecard is read last, from what the chapters left in the environment.
     return {"parallel_read_safe": False, "parallel_write_safe": True}
