@@ -96,7 +96,7 @@ def simulator(file: File) -> Findings:
         gaps = np.abs(coarse - fine[::2])
         try:
             got = file.array("step_error", (), neuron, np.zeros(2), inputs, dt)
-        except NotYet as error:
+        except (NotYet, ValueError) as error:
             if inputs.ndim == 1:
                 raise
             raise NotYet(
