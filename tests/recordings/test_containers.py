@@ -1,6 +1,7 @@
 """Workbooks, and the kinds of HDF5 file."""
 
 import datetime
+import sys
 import zipfile
 
 import h5py
@@ -158,4 +159,11 @@ def test_each_hdf5_file_is_named_for_what_it_is(tmp_path, attributes, message):
     with h5py.File(tmp_path / "session.mat", "w") as file:
         file.attrs.update(attributes)
     with pytest.raises(ValueError, match=message):
+        recordings.read(tmp_path / "session.mat")
+
+
+def test_without_h5py_the_reader_says_what_it_lacks(tmp_path, monkeypatch):
+    h5py.File(tmp_path / "session.mat", "w").close()
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(ValueError, match=r"session\.mat.*pip install h5py"):
         recordings.read(tmp_path / "session.mat")

@@ -33,7 +33,13 @@ def is_hdf5(data: bytes) -> bool:
 
 def load_matlab(data: bytes, wanted: dict[str, tuple[str, ...]], limit: int) -> dict[str, Any]:
     """The `wanted` variables, and the listed fields of structures, as SciPy gives older files."""
-    import h5py
+    try:
+        import h5py
+    except ImportError:
+        raise ValueError(
+            "this file is HDF5, as MATLAB v7.3 is, and reading it needs the package h5py. Run "
+            "'pip install h5py', or save it in MATLAB with the option -v7"
+        ) from None
 
     left = limit
 
