@@ -7,10 +7,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from smallcircuits.recordings import _units
-from smallcircuits.recordings._recording import FEWEST_ROIS
 from smallcircuits.recordings._text import quoted
 
+FEWEST_ROIS = 3
+SPELLINGS = {
+    "time": {
+        "s": ("seconds", "second", "secs", "sec", "s"),
+        "ms": ("milliseconds", "millisecond", "millis", "msecs", "msec", "ms"),
+        "us": ("microseconds", "microsecond", "micros", "usec", "us", "μs", "µs"),
+        "ns": ("nanoseconds", "nanosecond", "nanos", "nsec", "ns"),
+    },
+    "heading": {
+        "deg": ("degrees", "degree", "degs", "deg", "°"),
+        "rad": ("radians", "radian", "rads", "rad"),
+    },
+}
 DELIMITERS = ",;\t| "
 TITLE_LINES = 1000
 # In order of preference: a later name is used only if no column has an earlier one.
@@ -58,6 +69,11 @@ def find_header(lines: Iterator[str]) -> Header:
     if empty:
         raise ValueError("the file is empty")
     raise ValueError(_what_is_missing(*best[1:]))
+
+
+def spelled(quantity: str, word: str) -> str | None:
+    """The unit of `quantity` that `word` spells, if any."""
+    return next((unit for unit, words in SPELLINGS[quantity].items() if word in words), None)
 
 
 def roi_columns(names: list[str]) -> list[int]:
@@ -114,10 +130,10 @@ def _matches(quantity: str, labels: list[tuple[list[str], list[str]]]) -> list[t
             suffix = joined.removeprefix(name)
             if suffix == "s" and before[-1] != "s":  # A plural, as in timestamps, and not a unit.
                 suffix = ""
-            if joined.startswith(name) and (not suffix or _units.spelled(quantity, suffix)):
+            if joined.startswith(name) and (not suffix or spelled(quantity, suffix)):
                 found.append((column, suffix or " ".join(after)))
         if found:
-            known = [match for match in found if not match[1] or _units.spelled(quantity, match[1])]
+            known = [match for match in found if not match[1] or spelled(quantity, match[1])]
             return known or found
     return []
 

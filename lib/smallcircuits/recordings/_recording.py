@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from smallcircuits._checks import Array
 from smallcircuits.recordings import _arrays
+from smallcircuits.recordings._header import FEWEST_ROIS, roi_columns
 
-FEWEST_ROIS = 3
 LARGEST_VALUE = 1e15  # Far above any camera, and far below overflow in sums of squares.
 LATEST_TIME = 1e19  # Nanoseconds since 1970 stay below it for two centuries.
 
@@ -132,8 +132,6 @@ def _rois(fluorescence: Any) -> Any:
     """The ROI columns of a DataFrame in order, if their names say which they are."""
     if not hasattr(fluorescence, "columns"):
         return fluorescence
-    from smallcircuits.recordings._header import roi_columns  # It imports this module.
-
     return fluorescence.iloc[:, roi_columns([*map(str, fluorescence.columns)])]
 
 

@@ -7,7 +7,8 @@ from smallcircuits import _checks
 from smallcircuits._checks import Array
 from smallcircuits.recordings import _arrays
 from smallcircuits.recordings._bump import low_pass
-from smallcircuits.recordings._recording import FEWEST_ROIS, Recording, Source
+from smallcircuits.recordings._header import FEWEST_ROIS
+from smallcircuits.recordings._recording import Recording, Source
 
 MOST_SAMPLES = 25_000_000
 MEAN_WALK, MEAN_STOP = 4.0, 2.0  # s

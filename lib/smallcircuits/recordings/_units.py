@@ -7,26 +7,10 @@ import numpy as np
 
 from smallcircuits._checks import Array
 from smallcircuits.recordings import _arrays, _bump, _doubts
+from smallcircuits.recordings._header import SPELLINGS, spelled
 from smallcircuits.recordings._recording import Recording, frame_steps
 
-SPELLINGS = {
-    "time": {
-        "s": ("seconds", "second", "secs", "sec", "s"),
-        "ms": ("milliseconds", "millisecond", "millis", "msecs", "msec", "ms"),
-        "us": ("microseconds", "microsecond", "micros", "usec", "us", "μs", "µs"),
-        "ns": ("nanoseconds", "nanosecond", "nanos", "nsec", "ns"),
-    },
-    "heading": {
-        "deg": ("degrees", "degree", "degs", "deg", "°"),
-        "rad": ("radians", "radian", "rads", "rad"),
-    },
-}
 TO_SI = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "rad": 1.0, "deg": math.pi / 180}
-
-
-def spelled(quantity: str, word: str) -> str | None:
-    """The unit of `quantity` that `word` spells, if any."""
-    return next((unit for unit, words in SPELLINGS[quantity].items() if word in words), None)
 
 
 def option(quantity: str, value: str | None) -> str | None:
