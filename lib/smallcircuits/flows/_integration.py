@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _progress, _samples
+from .. import _checks, _inputs, _progress
 from .._checks import Array
 from .._steps import refined
 
@@ -29,7 +29,7 @@ def setting(control: ArrayLike, count: int | None = None) -> Array:
 
 def schedule(
     control: Control, step: float | None, time: Array, count: int | None = None
-) -> Callable[[float], Array] | _samples.Held:
+) -> Callable[[float], Array] | _inputs.Held:
     """`control` as a function of time that returns `count` finite numbers."""
     if callable(control):
         if step is not None:
@@ -42,7 +42,7 @@ def schedule(
         return lambda t: constant
     if count is None:
         count = values.shape[1] if values.ndim > 1 else 1
-    return _samples.held("control", values, step, time, count)
+    return _inputs.held("control", values, step, time, count)
 
 
 def times(time: ArrayLike) -> Array:
@@ -97,7 +97,7 @@ def solve(
         }
         ends = time[0], time[-1]
         for begin, end in pairwise(
-            control.cuts(*ends) if isinstance(control, _samples.Held) else ends
+            control.cuts(*ends) if isinstance(control, _inputs.Held) else ends
         ):
             rows, evaluations = slice(*np.searchsorted(time, [begin, end])), 0
             result = solve_ivp(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from smallcircuits import _checks, _progress, _samples
+from smallcircuits import _checks, _inputs, _progress
 from smallcircuits._checks import Array
 from smallcircuits._steps import refined
 from smallcircuits.linear import _steps
@@ -171,7 +171,7 @@ class LinearNetwork:
 
             step = _steps.varying_input(a, inputs, refined(longest))
         else:
-            held = _samples.held("drive", drive, drive_step, times, self.n_neurons)
+            held = _inputs.held("drive", drive, drive_step, times, self.n_neurons)
             step = _steps.held_input(a, held._replace(values=held.values / self.tau))
         return self._run(times, self._per_neuron("initial", initial), step)
 
