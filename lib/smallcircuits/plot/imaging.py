@@ -38,12 +38,19 @@ def film(
         raise ValueError(f"the film lasts {time[-1]:g} s, and has no clip from {start} to {end} s")
     shown = shown[:: len(shown) // MOST_POINTS + 1]
     rois = np.arange(1, result.dff.shape[1] + 1)
-    top.pcolormesh(time[shown], rois, result.dff[shown].T, vmin=0, cmap=color.activity)
+    # The two frames beside a gap are left blank, or they would be stretched across it.
+    steps = np.diff(time[shown])
+    long = steps > 3 * np.median(steps)
+    blank = np.where(np.r_[long, False] | np.r_[False, long], np.nan, 0)
+    top.pcolormesh(
+        time[shown], rois, result.dff[shown].T + blank, vmin=0, cmap=color.activity, rasterized=True
+    )
     top.set(ylabel="ROI", yticks=rois[[0, -1]])
     bump = -result.bump if result.gain < 0 else result.bump
     lines = {"fly": (result.recording.heading, color.theory), "bump": (bump, color.simulation)}
     for name, (angle, ink) in lines.items():
-        bottom.plot(time[shown], np.degrees(angle[shown] - angle[shown[0]]), color=ink, label=name)
+        turned = np.degrees(angle[shown] - angle[shown[0]]) + blank
+        bottom.plot(time[shown], turned, color=ink, label=name)
     bottom.set(xlabel="time (s)", ylabel="angle turned (°)", xlim=time[shown[[0, -1]]])
     return top
 
@@ -54,6 +61,16 @@ def gain(result: "Analysis", ax: Axes | None = None) -> Axes:
     turned, moved = np.degrees(result.increments[:: len(result.increments) // MOST_POINTS + 1]).T
     ax.plot(turned, moved, ".", color=color.simulation, ms=2.5, alpha=0.6)
     ax.axline((0, 0), slope=1, **DASHED)
+    return ax
+
+
+def stop_positions(result: "Analysis", ax: Axes | None = None) -> Axes:
+    """Draw where the bump is as each stop ends against where it was as the stop began."""
+    test, quarters = result.stop_positions, range(0, 361, 90)
+    ax = _labelled(ax, "bump as a stop begins (°)", "bump as it ends (°)")
+    ax.plot(np.degrees(test.x), np.degrees(test.y), ".", color=color.simulation, alpha=0.5)
+    ax.axline((0, 0), slope=1, **DASHED)
+    ax.set(xlim=(0, 360), ylim=(0, 360), xticks=quarters, yticks=quarters)
     return ax
 
 
