@@ -23,7 +23,8 @@ lab: $(READY)
 	$(BIN)/smallcircuits notebooks --book . --out notebooks
 	$(BIN)/jupyter-lab notebooks
 
-lint: $(READY)
+lint: $(READY) node_modules/.package-lock.json
+	node_modules/.bin/eslint .
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/smallcircuits check --lint $(PAGES)
@@ -40,6 +41,10 @@ benchmarks: $(READY)
 
 clean:
 	rm -rf _build
+
+node_modules/.package-lock.json: package.json
+	npm install --no-package-lock --no-audit --no-fund --ignore-scripts
+	touch $@
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11")'

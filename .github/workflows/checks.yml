@@ -16,3 +16,8 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: make lint test
+      # The build runs every lesson. The site's scripts then run in the runner's Chrome.
+      - run: make book
+      - run: .venv/bin/pytest -n 2 tests/site/test_{study,selfchecks,live,slides}.py
+        env:
+          SMALLCIRCUITS_REQUIRE_BROWSER: "1"
