@@ -36,12 +36,16 @@ RUN = """async ([source, names]) => {
 }"""
 SECONDS = float(os.environ.get("SMALLCIRCUITS_CELL_SECONDS", 8))
 # Pyodide interrupts Python when it reads a 2 here, which spares starting a new worker.
-ALARM = f"""import js, pyodide_js, scipy.integrate, scipy.optimize, scipy.stats, sympy
+ALARM = f"""import js, pyodide_js, scipy.integrate, scipy.optimize, scipy.stats, signal, sympy
 import matplotlib.pyplot
+from smallcircuits.book import outputs
 pyodide_js.setInterruptBuffer(js.eval('''{{
     let until = Date.now() + {1000 * SECONDS};
-    ({{ get 0() {{ return Date.now() > until ? ((until = Infinity), 2) : 0 }}, set 0(_) {{}} }})
-}}'''))"""
+    const ring = () => ((until = Date.now() + 500), 2);
+    ({{ get 0() {{ return Date.now() > until ? ring() : 0 }}, set 0(_) {{}} }})
+}}'''))
+ring, running = signal.default_int_handler, outputs.in_page
+_ = signal.signal(2, lambda *args, ring=ring, running=running: running() and ring(*args))"""
 NUMBER = re.compile(r"-?\d+(?:\.(\d*))?(?:e([-+]?\d+))?")
 
 
@@ -63,7 +67,7 @@ def test_the_comparison_allows_only_rounding():
 
 def run(tab, source, names):
     """What `source` shows, or None if it ran out of time."""
-    assert any(not tab.evaluate(RUN, [ALARM, None]) for _ in range(2))  # The last one may yet ring.
+    assert any(not tab.evaluate(RUN, [ALARM, None]) for _ in range(3))  # The last one may yet ring.
     shown = tab.evaluate(RUN, [source, names])
     if "KeyboardInterrupt" not in shown:
         return BeautifulSoup(f"<div>{shown}</div>", "html.parser").div
