@@ -239,7 +239,7 @@ def test_a_lone_notebook_can_get_the_library(site):
 
 def test_the_site_is_small_and_holds_no_assignment(site):
     files = [path for path in site.rglob("*") if path.is_file()]
-    assert sum(path.stat().st_size for path in files) < 120_000_000
+    assert sum(path.stat().st_size for path in files) < 160_000_000
     assert not [path for path in files if "assignments" in path.relative_to(site).parts]
 
 

@@ -231,7 +231,9 @@ def _prepare(app: Sphinx, doctree: nodes.document) -> None:
     _keep(_store(env) / page, cells, calls, page)
     for at, cell in enumerate(cells):
         if cell["index"] in boxes:
-            boxes[cell["index"]]["classes"].append(f"sc-at-{at}")
+            part = boxes[cell["index"]]  # To the slides and styles, these stay ordinary cells.
+            kept = [name for name in part["classes"] if name not in ("tag_slow", "tag_varies")]
+            part["classes"] = [*kept, f"sc-at-{at}"]
     _warn_of_exercises(doctree, cells)
     # The cell for experiments ends the section of the last starter.
     if starters := [boxes[cell["index"]] for cell in cells if cell["role"] == "starter"]:
