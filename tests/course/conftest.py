@@ -1,13 +1,14 @@
-import ast
 import csv
+import inspect
 import io
 import json
 import zipfile
 
 import pytest
+from otter.test_files import ExceptionTestFile
 
 from smallcircuits.cli import main
-from smallcircuits.course import answer_key
+from smallcircuits.course import _worked, answer_key
 
 TEST = """
 from otter.test_files import test_case
@@ -81,32 +82,13 @@ def graded(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def essentials():
-    """The statements of a solution that its answers depend on, as (names set, source) pairs."""
-
-    def names(*nodes):
-        return {n.id for node in nodes for n in ast.walk(node) if isinstance(n, ast.Name)}
+    """The statements of a solution that its tests depend on, as (question, names set, source)."""
 
     def select(folder):
-        key, (path,) = answer_key.load(folder), folder.glob("instructor/*-solution.ipynb")
-        cells = [c for c in json.loads(path.read_bytes())["cells"] if c["cell_type"] == "code"]
-        wanted, found = {name for case in key.cases for name in case.answers}, []
-        for source in ("".join(c["source"]) for c in cells[::-1] if "@title" not in c["source"][0]):
-            for node in ast.parse(source).body[::-1]:
-                match node:
-                    case ast.FunctionDef():
-                        made = {node.name}
-                    case ast.Assign():
-                        made = names(*node.targets)
-                    case ast.AugAssign():
-                        made = names(node.target)
-                    case _:
-                        made = set()
-                text = ast.get_source_segment(source, node)
-                imports = isinstance(node, ast.Import | ast.ImportFrom)
-                if (made & wanted and "plt." not in text) or imports:
-                    own = {n.arg for n in ast.walk(node) if isinstance(n, ast.arg)}
-                    wanted |= names(node) - own
-                    found.append((made, text))
-        return found[::-1]
+        (path,) = folder.glob("instructor/*-solution.ipynb")
+        files = map(ExceptionTestFile.from_string, answer_key.load(folder).tests.values())
+        tests = [case.body.test_func for file in files for case in file.test_cases]
+        answers = [name for test in tests for name in inspect.signature(test).parameters]
+        return _worked.essentials(json.loads(path.read_bytes())["cells"], answers)
 
     return select

@@ -6,11 +6,14 @@ The answers run in this process, against the same tests that the grader reads.
 import ast
 import json
 import pickle
+import runpy
+import shutil
 import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
+from nbformat import v4
 from otter.test_files import ExceptionTestFile
 
 from smallcircuits.course import answer_key, catalogue
@@ -26,7 +29,7 @@ class Work:
         self.key, self.space = answer_key.load(folder), {}
         self.files = {q: ExceptionTestFile.from_string(text) for q, text in self.key.tests.items()}
         self.sources = {}
-        for names, source in statements:
+        for _, names, source in statements:
             self.sources |= dict.fromkeys(names, source)
             exec(source, self.space)
             if others and names & self.key.functions:
@@ -153,3 +156,82 @@ def test_the_blank_runs_to_its_end_and_a_filled_one_draws_its_figures(name, hand
     assert "Passed" not in said[0]
     assert "Passed" in said[1]
     assert "waiting" not in said[1] and "Not yet" not in said[1]
+
+
+# A slip in each function that later questions build on. Questions that lie between stay right.
+SHARED = {
+    "integrators": ["build"],
+    "rings": ["ring_weights", "drift"],
+    "competition": ["simulate"],
+    "flows": ["fit"],
+    "compass": ["respond", "in_the_dark"],
+    "homing": ["change"],
+}
+
+
+def with_slips(name, statements, answers):
+    """A notebook of the statements under their headings, with the first slip of each answer."""
+    lines = (HERE / "slips" / f"{name}.txt").read_text("utf-8").splitlines()
+    slips = {answer: texts for answer, *texts in (line.split(" | ") for line in lines[::-1])}
+    cells, heading = [], ""
+    for question, names, source in statements:
+        if question != heading:
+            heading = question
+            cells.append(v4.new_markdown_cell(f"## Question {question[1:]}: next (4 points)"))
+        for answer in names & set(answers):
+            source = source.replace(*slips[answer])
+        cells.append(v4.new_code_cell(source))
+    return json.dumps(v4.new_notebook(cells=cells))
+
+
+def test_a_slip_costs_only_its_own_question(name, handout, essentials, graded):
+    statements = essentials(handout(name, 1))
+    notebook = with_slips(name, statements, SHARED[name])
+    rows, _ = graded(handout(name, 1), {"ada.ipynb": notebook}, "--jobs", "1", "--timeout", "120")
+    charged = {question for question, names, _ in statements if names & set(SHARED[name])}
+    assert {f"q{k}" for k in range(1, 6) if float(rows["ada"][f"q{k}"]) < 4} == charged
+
+
+def test_a_folder_without_worked_answers_grades_as_it_did(handout, essentials, graded, tmp_path):
+    shutil.copytree(handout("homing", 1), tmp_path / "old")
+    path = tmp_path / "old" / "instructor" / answer_key.MANIFEST
+    manifest = json.loads(path.read_bytes())
+    del manifest["worked"]
+    path.write_text(json.dumps(manifest), "utf-8")
+    notebook = with_slips("homing", essentials(tmp_path / "old"), ["change"])
+    rows, folder = graded(tmp_path / "old", {"ada.ipynb": notebook}, "--jobs", "1")
+    assert [rows["ada"][f"q{k}"] for k in range(1, 6)] == ["0", "3", "3", "4", "4"]
+    feedback = (folder / "feedback" / "ada.ipynb.txt").read_text("utf-8")
+    assert "too high, by 1% or more. The call was change(2.7, 0.2, 0.3, 40, 0.003)." in feedback
+
+
+RIGHT = np.array([[1.25, 2.5, 7.75], [3.5, 9.25, 4.75], [8.5, 6.25, 5.5]])
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words"),
+    [
+        (-RIGHT, "sign"),
+        (np.degrees(RIGHT), "degrees"),
+        (RIGHT.T, "swapped"),
+        (RIGHT[::-1], "reversed"),
+        (np.roll(RIGHT, 1, axis=0), "too late"),
+        (np.roll(RIGHT, -1, axis=0), "too early"),
+        (3 * RIGHT, "same factor"),
+        (RIGHT + 1, "same amount"),
+        (RIGHT + np.diag([0, 0.01, 0.02]), "2 of 9, from [1, 1] on, and by less than 1%"),
+    ],
+)
+def test_a_failed_check_names_the_difference_and_the_input_but_no_answer(root, wrong, words):
+    checking = runpy.run_path(str(root / "chapters" / "assignments" / "checking.py"))
+
+    def answer(*arguments):
+        return wrong
+
+    with pytest.raises(AssertionError) as failure:
+        checking["close"](checking["call"](answer, 0.1, [4, 6], np.ones((5, 8))), RIGHT, "No.")
+    message = str(failure.value)
+    assert words in message and "answer(0.1, [4, 6], shape (5, 8))" in message
+    assert not any(str(number) in message for number in RIGHT.flat)
+    with pytest.raises(AssertionError, match=r"too low, by 1% or more\.$"):
+        checking["close"](1.0, 2.0, "A number that no call returned.")

@@ -3,6 +3,7 @@ import functools
 import numpy as np
 from checking import call, close, given, numbers
 from otter.test_files import test_case
+from public import geared
 from scipy.special import expit
 
 ANGLES = 2 * np.pi * np.arange(33) / 33
@@ -137,7 +138,9 @@ def q3_sweep(sweep):
     errors = firing - f(dark)
     change = np.mean([np.outer(*pair) for pair in zip(errors, inputs, strict=True)], axis=0)
     found = call(sweep, weights, hd, vision, velocities, 700.0)
-    close(found[1:], [firing, errors], "The rates or the errors differ.")
+    assert len(found) == 3, "Return three things: the weights, the rates and the errors."
+    close(found[1], firing, "The rates differ.")
+    close(found[2], errors, "The errors differ.")
     close(found[0], weights + 700 * change, "The weights differ.", atol=1e-6)
 
 
@@ -167,18 +170,19 @@ def q4_gains(gains):
 def q4_variant(in_the_dark, normal_gain):
     q4_dark.test_func(in_the_dark)
     weights = reared(np.linspace(-given.FASTEST, given.FASTEST, 7))[0]
-    close(normal_gain, dark_gain(weights, given.TEST_SPEED), "It differs.", atol=2e-5)
+    close(normal_gain, dark_gain(weights, given.TEST_SPEED), "normal_gain is wrong.", atol=2e-5)
 
 
-@test_case(name="profiles, on irregular weights", points=1, hidden=True)
-def q5_profiles(profiles):
-    weights, expected = np.random.default_rng(51).normal(size=(33, 99)), np.zeros((3, 33))
-    for (post, pre), weight in np.ndenumerate(weights):
-        expected[pre // 33, (post - pre) % 33] += weight / 33
-    close(call(profiles, weights), expected, "The profiles differ.")
+@test_case(name="regear, by the new fly's gain in the dark", points=2, hidden=True)
+def q5_regear(regear):
+    normal = reared(np.linspace(-given.FASTEST, given.FASTEST, 7))[0]
+    for gain in (0.6, -0.7, -1.0):
+        weights = numbers(call(regear, normal, gain), (33, 99))
+        for velocity in (3.0, -4.5):
+            geared(dark_run(weights, velocity, 0.004, 500), velocity, gain)
 
 
-@test_case(name="mirror, by how the mirrored fly behaves", points=2, hidden=True)
+@test_case(name="mirror, by how the mirrored fly behaves", points=1, hidden=True)
 def q5_mirror(mirror):
     weights = np.random.default_rng(52).normal(0.3, 3, (33, 99))
     mirrored = dark_run(numbers(call(mirror, weights), (33, 99)), -5.0, 0.004, 30)
@@ -190,4 +194,5 @@ def q5_mirror(mirror):
 def q5_variant(mirror, unpractised_gain):
     q5_mirror.test_func(mirror)
     weights = reared(np.linspace(0, given.FASTEST, 4))[0]
-    close(unpractised_gain, dark_gain(weights, -given.TEST_SPEED), "It differs.", atol=2e-5)
+    expected = dark_gain(weights, -given.TEST_SPEED)
+    close(unpractised_gain, expected, "unpractised_gain is wrong.", atol=2e-5)

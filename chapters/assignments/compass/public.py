@@ -72,11 +72,30 @@ def q4_marching(gains, normal_gain):
 
 
 @test_case(name="weights that push one cell ahead", points=0)
-def q5_push(profiles, mirror, unpractised_gain):
+def q5_push(mirror, unpractised_gain):
     ahead, none = np.roll(np.eye(33), 1, axis=0), np.zeros((33, 33))
     weights = np.hstack([none, ahead, none])
-    found = numbers(call(profiles, weights), (3, 33))
-    close(found[1], np.eye(33)[1], "Rows of W are post and columns pre. Here the offset is +1.")
     hint = "In the mirror the other wing does the pushing, and in the other direction."
     close(call(mirror, weights), np.hstack([none, none, ahead.T]), hint)
     between(unpractised_gain, -2, 2, "unpractised_gain is one gain, at the velocity -TEST_SPEED.")
+
+
+def geared(hd, velocity, gain):
+    """Fail, with the likely cause, unless these rates (2 s, in steps of 4 ms) have the gain."""
+    where = f"Asked for a gain of {gain}, at {velocity} rad/s"
+    assert hd[125:].max(axis=1).min() > 0.1, f"{where}, the bump fades. It needs its excitation."
+    assert (hd[-1] > 0.075).mean() < 0.5, f"{where}, the bump spreads over the ring."
+    vector = hd[125:] @ np.exp(2j * np.pi * np.arange(33) / 33)
+    found = np.angle(vector[1:] / vector[:-1]).sum() / (1.5 * velocity)
+    cause = "The wings do more than push: what else did you change?"
+    if found * gain < 0:
+        cause = "The bump goes the wrong way."
+    assert abs(found - gain) < 0.15, f"{where}, the fly has {found:.2f}. {cause}"
+
+
+@test_case(name="a slow fly and a backward one", points=0)
+def q5_surgery(regear, normal, in_the_dark):
+    for gain in (0.5, -0.95):
+        weights = numbers(call(regear, numbers(normal, (33, 99)), gain), (33, 99))
+        hd = numbers(call(in_the_dark, weights, np.array([4.0]), 0.004, 500), (501, 1, 33))
+        geared(hd[:, 0], 4.0, gain)

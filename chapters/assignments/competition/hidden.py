@@ -79,7 +79,7 @@ def q1_networks(simulate):
         rho = rng.uniform(0.4, 2.2, (n, n))
         np.fill_diagonal(rho, 1)
         arguments = (rho, rng.uniform(0.05, 0.5, n), drive, np.linspace(3, 28, 12))
-        close(call(simulate, *arguments), np.log(activities(*arguments)), "ln a differs.", 0, 2e-3)
+        close(call(simulate, *arguments), np.log(activities(*arguments)), "ln r differs.", 0, 2e-3)
 
 
 @test_case(name="simulate, far below the smallest float", points=1, hidden=True)
@@ -87,7 +87,7 @@ def q1_deep(simulate):
     rho, time = np.array([[1, 0], [3.2, 1]]), np.array([0.0, 300.0, 600.0])
     found = call(simulate, rho, np.array([1, 1e-9]), 0.0, time)
     expected = np.column_stack([np.zeros(3), np.log(1e-9) - 2.2 * time])
-    close(found, expected, "With no input the loser's ln a falls along a line.", 1e-4, 1e-3)
+    close(found, expected, "With no input the loser's ln r falls along a line.", 1e-4, 1e-3)
 
 
 @test_case(name="floor", points=1, hidden=True)
@@ -147,7 +147,11 @@ def q3_variant(tune, tuned):
 @test_case(name="word_probabilities, word by word", points=2, hidden=True)
 def q4_words(word_probabilities):
     for arguments in [([2, 0, 3, 1, 4], 0.3, 3), ([1, 0, 2], 0.1, 5), ([3, 1, 0, 2], 0.0, 1)]:
-        close(call(word_probabilities, *arguments), enumerated(*arguments), "They differ.")
+        close(
+            call(word_probabilities, *arguments),
+            enumerated(*arguments),
+            "The probabilities differ.",
+        )
 
 
 @test_case(name="information, on other tables", points=1, hidden=True)

@@ -10,7 +10,7 @@ def q1_lone_neuron(simulate):
     close(found[0], [-0.693147], "The first row should be the logarithm of start.")
     close(found[1], [-0.313262], "Without input, dx/dt is 1 - rho @ exp(x).", atol=1e-4)
     found = numbers(call(simulate, np.ones((1, 1)), np.array([0.5]), 2.0, time), (3, 1))
-    close(found[2], [0.693147], "dx/dt is (da/dt) / a, so divide the input by a too.", atol=1e-4)
+    close(found[2], [0.693147], "dx/dt is (dr/dt) / r, so divide the input by r too.", atol=1e-4)
 
 
 @test_case(name="the floor", points=0)

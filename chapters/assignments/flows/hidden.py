@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 from checking import call, close, given
 from otter.test_files import test_case
+from public import walks
 from scipy.integrate import solve_ivp
 from scipy.special import expit
 
@@ -62,19 +63,10 @@ def planar_period(setting, decoder, encoder, baseline, knob):
     return np.diff(run.t_events[0]).mean()
 
 
-@test_case(name="clock, against its polar form", points=1, hidden=True)
-def q1_clock(clock):
-    points = np.random.default_rng(11).normal(size=(9, 2))
-    for arguments in [(points, 0.8, given.DRAG), (points[0], 2.5, 0.9)]:
-        close(call(clock, *arguments), polar_clock(*arguments), "The velocities differ.")
-
-
-@test_case(name="flow, on logistic growth", points=1, hidden=True)
-def q1_logistic(flow):
-    start, time = np.array([0.1, 0.5, 2.0]), 0.05 * np.arange(41)
-    path = call(flow, lambda x: x * (1 - x), start, 0.05, 40)
-    exact = 1 / (1 + (1 / start - 1) * np.exp(-time[:, None]))
-    close(path, exact, "The path is not accurate to fourth order.", atol=2e-6)
+@test_case(name="gait, by the rhythm that it makes", points=2, hidden=True)
+def q1_gait(gait):
+    for duration, stance in [(2.5, 0.5), (7.0, 0.62), (3.3, 0.78)]:
+        walks(gait, duration, stance, [(-0.4, -0.4), (1.2, -1.5)])
 
 
 @test_case(name="period, on a sampled wave", points=1, hidden=True)
@@ -87,9 +79,11 @@ def q1_wave(period):
     assert np.isnan(call(period, np.linspace(-1, 1, 8), 0.1)), "One crossing should give np.nan."
 
 
-@test_case(name="true_period", points=1, hidden=True)
+@test_case(name="clock and true_period", points=1, hidden=True)
 def q1_variant(clock, true_period):
-    q1_clock.test_func(clock)
+    points = np.random.default_rng(11).normal(size=(9, 2))
+    for arguments in [(points, 0.8, given.DRAG), (points[0], 2.5, 0.9)]:
+        close(call(clock, *arguments), polar_clock(*arguments), "The velocities differ.")
     exact = 2 * np.pi / np.sqrt(given.FREQUENCY**2 - given.DRAG**2)
     close(true_period, exact, "true_period is wrong.", rtol=1e-3)
 
@@ -162,7 +156,8 @@ def q4_period(period_at):
     decoder = penalised(*lessons([-0.4, 0.8], square(13), *network), 1e-7)[0]
     for setting in (-0.4, 0.8):
         expected = planar_period(setting, decoder, *network)
-        close(call(period_at, setting, decoder, *network), expected, "It differs.", rtol=2e-3)
+        found = call(period_at, setting, decoder, *network)
+        close(found, expected, "The period differs.", rtol=2e-3)
     # These orbits are slower the wider they are, and none attracts, so the start matters.
     points = square(13)
     whirl = points @ [[0, 1], [-1, 0]] * (2 - 0.5 * np.sum(points**2, axis=1, keepdims=True))
@@ -176,7 +171,8 @@ def q4_variant(embed_family, between_period):
     q4_family.test_func(embed_family)
     network = random_network(given.SEED, 200)
     decoder = penalised(*lessons([-1, 0, 1], square(21), *network), 1e-8)[0]
-    close(between_period, planar_period(0.5, decoder, *network), "It differs.", rtol=2e-3)
+    expected = planar_period(0.5, decoder, *network)
+    close(between_period, expected, "between_period is wrong.", rtol=2e-3)
 
 
 @test_case(name="expected_error, against every pattern of faults", points=1, hidden=True)

@@ -12,10 +12,39 @@ def q1_points(clock):
     close(call(clock, np.array([1.0, 0.0]), 2.0, 0.5), [0, 2], "Use points[..., 0] for one point.")
 
 
-@test_case(name="one step of growth", points=0)
-def q1_step(flow):
-    path = call(flow, lambda state: state, np.ones(1), 1.0, 1)
-    close(path, [[1], [2.708333]], "The four slopes have the weights 1, 2, 2 and 1, over 6.")
+def walks(gait, duration, stance, starts):
+    """Fail, with the demand that is not met, unless the field gives this gait from every start."""
+    where, sizes = f"For a duration of {duration} and a stance of {stance}", []
+    steps = round((20 + 2.2 * duration) / 0.02)
+    time = np.linspace(20, 0.02 * steps, 3000)
+    for start in starts:
+        path = [np.array(start)]
+        numbers(call(gait, path[0], duration, stance), (2,))
+        for _ in range(steps):  # Fixed Runge-Kutta steps, since the field may have jumps.
+            slope, change = 0, 0
+            for ahead, weight in (0, 1), (0.01, 2), (0.01, 2), (0.02, 1):
+                slope = np.asarray(gait(path[-1] + ahead * slope, duration, stance))
+                change = change + 0.02 / 6 * weight * slope
+            path.append(path[-1] + change)
+        assert np.isfinite(path).all(), f"{where}, the state runs away from {start}."
+        coarse = 0.02 * np.arange(steps + 1)
+        run = np.column_stack([np.interp(time, coarse, each) for each in np.transpose(path)])
+        down = run[:, 1] > 0
+        landings = np.flatnonzero(down[1:] & ~down[:-1])
+        assert len(landings) > 1, f"{where}, there is no rhythm, or a very slow one, from {start}."
+        cycle = slice(*landings[-2:])
+        found, share = np.ptp(time[landings[-2:]]), down[cycle].mean()
+        assert abs(found / duration - 1) < 0.02, f"{where}, the period is {found:.3g}."
+        assert abs(share - stance) < 0.02, f"{where}, the foot is down for a share of {share:.2f}."
+        sizes.append(np.ptp(run[cycle], axis=0).max())
+    assert min(sizes) > 0.95 * max(sizes), (
+        f"{where}, the size of the cycle depends on the start. What draws the state to one cycle?"
+    )
+
+
+@test_case(name="a gait to order", points=0)
+def q1_walk(gait):
+    walks(gait, 4.0, 0.7, [(0.5, 0.0), (2.0, 0.0)])
 
 
 @test_case(name="crossings between samples", points=0)

@@ -1,8 +1,9 @@
 import numpy as np
-from checking import call, close, given
+from checking import call, close, given, numbers
 from numpy.polynomial import Polynomial
 from otter.test_files import test_case
-from scipy.integrate import quad, solve_ivp
+from public import arrives
+from scipy.integrate import quad
 
 
 def balance(vision, difference, rate, decay):
@@ -39,6 +40,23 @@ def shortfall(distance, memory_time):
     return 1 - quad(lambda m: 1 / (1 + m / memory_time), 0, start)[0] / distance
 
 
+def gets_home(steer, legs, memory_time):
+    """The trip, with the memory kept as one complex number."""
+    waves = np.exp(-2j * np.pi * np.arange(8) / 8)
+    readings = np.repeat([psi for _, psi in legs], [10 * metres for metres, _ in legs])
+    z, psi = vector(readings, 0.1, memory_time), readings[-1]
+    path = list(0.1 * np.cumsum(np.exp(1j * readings)))
+    numbers(call(steer, (z * waves).real, psi, 0.0))
+    for step in range(6000):
+        if abs(path[-1]) < 2:
+            break
+        psi += 0.1 * min(max(steer((z * waves).real, psi, 0.1 * step), -2), 2)
+        move = 0.1 * np.exp(1j * psi)
+        z = z * np.exp(-0.1 / memory_time) + move
+        path.append(path[-1] + move)
+    arrives(np.array(path), f"the legs {legs} with T = {memory_time} s")
+
+
 def by_pairs(gain, headings, dt):
     apart = np.subtract.outer(headings, headings)
     return dt**2 * np.cos(gain * apart).sum(), -(dt**2) * np.sum(apart * np.sin(gain * apart))
@@ -57,7 +75,7 @@ def q1_change(change):
         matrix = [[1, vision - 1], [-excitation / 4, 1]]
         rates, dendrites = np.linalg.solve(matrix, [vision * difference, 0])
         expected = 5 * (rates - dendrites) * rates - 0.003 * excitation
-        close(call(change, excitation, vision, difference, 40, 0.003), expected, "It differs.")
+        close(call(change, excitation, vision, difference, 40, 0.003), expected, "dJ_E/dt differs.")
 
 
 @test_case(name="settle, against the roots of a cubic", points=1, hidden=True)
@@ -116,15 +134,17 @@ def q3_variant(store, believed):
     close(believed, [z.real, z.imag], "believed is wrong.", atol=5e-3)
 
 
-@test_case(name="circling, against a solver", points=2, hidden=True)
-def q4_circling(circling):
-    def slope(t, z, omega, memory_time):
-        return -z / memory_time + np.exp(1j * omega * t)
+@test_case(name="steer, home from straight walks", points=1, hidden=True)
+def q4_straight(steer):
+    for legs, memory_time in ([(38, 4.0)], 45), ([(22, -1.1)], 75), ([(33, 2.2)], 60):
+        gets_home(steer, legs, memory_time)
 
-    for arguments in (0.8, 2.5), (-2.0, 0.7):
-        z = solve_ivp(slope, (0, 50), [0j], args=arguments, rtol=1e-9, atol=1e-9).y[0, -1]
-        lag = np.angle(np.exp(50j * arguments[0]) / z)
-        close(call(circling, *arguments), [abs(z), lag], "The length or the lag differs.")
+
+@test_case(name="steer, home from bent walks", points=1, hidden=True)
+def q4_bent(steer):
+    gets_home(steer, [(19, 2.0), (19, 0.5)], 42)
+    gets_home(steer, [(22, -2.6), (14, -1.2)], 50)
+    gets_home(steer, [(10, 1.0), (16, 2.0)], 70)
 
 
 @test_case(name="needed_memory, by walking back", points=1, hidden=True)

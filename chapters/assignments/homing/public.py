@@ -37,11 +37,41 @@ def q3_legs(store, decode, believed):
 
 
 @test_case(name="simple cases", points=0)
-def q4_simple(circling, needed_memory, least_time):
-    close(call(circling, 1.0, 1.0), [np.sqrt(0.5), np.pi / 4], "Try z = C exp(i omega t).")
+def q4_simple(needed_memory, least_time):
     found = call(needed_memory, np.log(2), 1 - np.log(1.5) / np.log(2))
     close(found, 1, "With T = 1, a walk of ln 2 gives a return of ln 1.5.")
     between(least_time, 300, 900, "least_time should be many times the time of the walk.")
+
+
+def arrives(path, walk):
+    """Fail, with the likely cause, unless the path (x + iy, every 0.1 s) ends near the nest."""
+    distance = np.abs(path)
+    assert np.isfinite(distance).all(), f"After {walk}, steer returns NaN."
+    if distance[-1] < 2:
+        return
+    food = np.argmax(distance[:401])
+    nearest, roaming = distance[food:].min(), np.abs(path[-1000:] - path[-1]).max()
+    if nearest > 0.85 * distance[food]:
+        cause = "It never heads for home. The memory points away from the nest: check the signs."
+    elif roaming < 4:
+        cause = "It ends up circling in one place. What should it do when its memory is empty?"
+    elif distance[-1] > 60:
+        cause = "It misses the nest and runs on. One straight run is not always enough."
+    else:
+        cause = "It searches, but leaves gaps, or does not reach far enough in the time."
+    raise AssertionError(f"After {walk}, it comes no nearer than {nearest:.1f} m. {cause}")
+
+
+@test_case(name="home from a straight walk", points=0)
+def q4_straight_home(steer, trip):
+    numbers(call(steer, np.cos(np.pi / 4 * np.arange(8)), 1.0, 0.0))
+    arrives(trip(steer, [(30, 0.5)], 50), "a straight walk of 30 m with T = 50 s")
+
+
+@test_case(name="home from a bent walk", points=0)
+def q4_bent_home(steer, trip):
+    numbers(call(steer, np.cos(np.pi / 4 * np.arange(8)), 1.0, 0.0))
+    arrives(trip(steer, [(20, 0.0), (20, 1.57)], 40), "two legs of 20 m with T = 40 s")
 
 
 @test_case(name="a path of two steps", points=0)

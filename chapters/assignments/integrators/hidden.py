@@ -1,6 +1,7 @@
 import numpy as np
 from checking import call, close, given, numbers
 from otter.test_files import test_case
+from public import survives
 from scipy.integrate import odeint
 
 
@@ -115,6 +116,17 @@ def q3_variant(build, echo):
     close(echo, amounts @ u[:, -1], "This is not the final rate of the last neuron.", rtol=1e-4)
 
 
+@test_case(name="sturdy, by what each loss does", points=2, hidden=True)
+def q4_sturdy(sturdy):
+    def times(weights, tau):
+        kept = ~np.eye(len(weights), dtype=bool)
+        return [tau / (1 - np.linalg.eigvals(weights[k][:, k]).real.max()) for k in kept]
+
+    for n in (3, 7, 20):
+        pattern = np.random.default_rng(n).permutation(np.geomspace(0.5, 6, n))
+        survives(call(sturdy, pattern), pattern, times)
+
+
 @test_case(name="memory_time, with complex modes", points=1, hidden=True)
 def q4_complex(memory_time):
     rng = np.random.default_rng(41)
@@ -124,18 +136,13 @@ def q4_complex(memory_time):
         close(call(memory_time, weights, tau), expected, "The memory time differs.")
 
 
-@test_case(name="lesion_times, on other networks", points=2, hidden=True)
-def q4_lesions(lesion_times):
+@test_case(name="lesion_times and worst_time", points=1, hidden=True)
+def q4_variant(lesion_times, worst_time):
     rng = np.random.default_rng(42)
     for n, rest in [(3, -3.0), (8, 0.0)]:
         share, u = rng.dirichlet(np.full(n, 3)), rng.uniform(1, 3, n)
         times = call(lesion_times, rest * np.eye(n) + (1 - rest) * np.outer(u, share / u), 0.05)
         close(times, 0.05 / (1 - rest) / share, "The memory times differ.")
-
-
-@test_case(name="worst_time", points=1, hidden=True)
-def q4_variant(lesion_times, worst_time):
-    q4_lesions.test_func(lesion_times)
     close(worst_time, given.TAU / (0.6 * shares().max()), "worst_time is wrong.", rtol=1e-4)
 
 
@@ -156,4 +163,6 @@ def q5_circuits(strength_for):
 @test_case(name="strength", points=1, hidden=True)
 def q5_variant(strength_for, strength):
     q5_circuits.test_func(strength_for)
-    close(strength, exact_strength(given.HOLD, given.TAU, 0.1, 0.01), "J differs.", rtol=1e-3)
+    close(
+        strength, exact_strength(given.HOLD, given.TAU, 0.1, 0.01), "strength is wrong.", rtol=1e-3
+    )

@@ -68,6 +68,31 @@ def q4_pair(lesion_times, worst_time):
     between(worst_time, given.TAU, 3, "worst_time is the shortest of the lesion times, in s.")
 
 
+def survives(weights, pattern, lesion_times):
+    """Fail, with the demand that is not met, unless the weights are sturdy."""
+    n = len(pattern)
+    weights = numbers(weights, (n, n))
+    assert np.allclose(weights @ pattern, pattern), f"With {n} neurons, W u is not u."
+    second = np.sort(np.linalg.eigvals(weights).real)[-2]
+    assert second < 0.5 + 1e-6, (
+        f"With {n} neurons, a second mode has the eigenvalue {second:.3g}, and so outlasts 2 tau."
+    )
+    times = numbers(lesion_times(weights, 1.0), (n,))
+    k = times.argmin()
+    assert times[k] > 0, f"Without neuron {k} of {n}, the activity grows."
+    cause = "Others matter less: even that out." if times.max() > 1.2 * times[k] else ""
+    assert times[k] > 1.5 * n - 1e-6, (
+        f"Without neuron {k} of {n}, the memory lasts {times[k]:.3g} tau, and {1.5 * n:g} tau is "
+        f"needed. {cause or 'All matter about equally, so look at the other modes.'}"
+    )
+
+
+@test_case(name="a sturdy network of four", points=0)
+def q4_four(sturdy, lesion_times):
+    pattern = np.array([1.0, 2.0, 3.0, 5.0])
+    survives(call(sturdy, pattern), pattern, lesion_times)
+
+
 @test_case(name="the matrix", points=0)
 def q5_matrix(balanced_matrix):
     matrix = numbers(call(balanced_matrix, 4.0, 3.0, 0.5, 0.25, 0.1), (3, 3))

@@ -1,6 +1,7 @@
 import numpy as np
 from checking import call, close, given, numbers
 from otter.test_files import test_case
+from public import finds_food
 from scipy import integrate, linalg
 
 
@@ -194,16 +195,16 @@ def q4_variant(anchored, cue_error):
     assert abs(given.LANDMARK - places - numbers(cue_error)).min() < 1.5e-3, "cue_error is wrong."
 
 
-@test_case(name="believed, on other walks", points=2, hidden=True)
+@test_case(name="believed, on other walks", points=1, hidden=True)
 def q5_believed(believed):
     arguments = (np.random.default_rng(51).normal(2, 4, (60, 5)), 1.3, 0.03, 0.7, -3.0, 1.2)
     close(call(believed, *arguments), tracked(*arguments), "The headings differ.")
 
 
-@test_case(name="miss, on other walks", points=1, hidden=True)
-def q5_miss(miss):
-    arguments = (*np.random.default_rng(52).normal(0, 2, (2, 20, 6)), 0.3)
-    close(call(miss, *arguments), gap(*arguments), "The distances differ.")
+@test_case(name="route, by where the insect is and believes it is", points=2, hidden=True)
+def q5_route(route):
+    for goal, n in [((8.5, 2.6), 7), ((-4.4, -7.6), 8), ((-6.0, 5.5), 9), ((2.2, -5.0), 8)]:
+        finds_food(route, goal, tracked, 2 * np.pi / n, -1.5, 2.5)
 
 
 @test_case(name="smooth_miss", points=1, hidden=True)

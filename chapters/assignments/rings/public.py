@@ -71,8 +71,28 @@ def q5_two_steps(believed):
     close(found, [[0.1], [0.08]], "The gain scales omega, not g. Record psi after each step.")
 
 
-@test_case(name="a compass that is a right angle out", points=0)
-def q5_right_angle(miss, smooth_miss):
-    found = call(miss, np.zeros((4, 1)), np.full((4, 1), np.pi / 2), 0.5)
-    close(found, [2.828427], "One walk ends at (2, 0) and the other at (0, 2).")
+@test_case(name="your smooth walker", points=0)
+def q5_smooth(smooth_miss):
     between(smooth_miss, 0, 12, "smooth_miss is the mean over the walks, in cm.")
+
+
+def finds_food(route, goal, believed, *zigzag):
+    """Fail, with the likely cause, unless the route reaches the goal and the compass keeps up."""
+    turning = call(route, np.array(goal), zigzag[0])
+    turning = numbers(turning, (np.size(turning),))
+    where = f"For food at {goal} and a ring of {2 * np.pi / zigzag[0]:.0f}"
+    assert 0 < len(turning) <= 1000, f"{where}, the walk has {len(turning)} steps, not 1 to 1000."
+    assert abs(turning).max() < 20.001, f"{where}, a turn is faster than 20 rad/s."
+    true = 0.02 * np.cumsum(turning)
+    shown = numbers(believed(turning[:, None], 1.0, 0.02, *zigzag), (len(turning), 1))[:, 0]
+    end, believed_end = (0.02 * np.exp(1j * psi).sum() for psi in (true, shown))
+    short, error = abs(end - complex(*goal)), abs(end - believed_end)
+    assert short < 0.5, f"{where}, the true path ends {short:.2f} cm from the food."
+    slides = np.diff(shown)[turning[1:] == 0]
+    cause = "slides on the straight parts" if abs(slides).sum() > 0.1 else "falls behind in turns"
+    assert error < 0.2, f"{where}, the miss is {error:.2f} cm. The bump {cause}."
+
+
+@test_case(name="a route for a ring of eight", points=0)
+def q5_eight(route, believed):
+    finds_food(route, (3.5, 7.0), believed, np.pi / 4, -2.0, 3.0)

@@ -4,6 +4,9 @@ Its work is a series of *steps*: each top-level statement of each cell, and each
 case. A question's cases are tried where it ends, and those that fail again after the last cell.
 It announces a step before taking it, so the supervisor knows which one to leave out when it has
 to stop the process and start another.
+
+If several questions fail, the notebook runs a second time. Each that fails again is then closed,
+and its worked answers take the place of the student's, so that a slip is charged only once.
 """
 
 import ast
@@ -114,9 +117,16 @@ def work(job: Job, pipe: Connection) -> None:
 
     namespace, passed = shell.user_ns, set(job.passed)
 
+    closed: set[str] = set()
+
+    def failing() -> set[str]:
+        return {c.question for index, c in enumerate(job.key.cases) if index not in passed} - closed
+
     def attempt(question: str | None = None) -> None:
         for index, case in enumerate(job.key.cases):
             if index not in passed and question in (None, case.question):
+                if case.question in closed:
+                    continue
                 test = tests[case.question].test_cases[case.index].body
                 # A try that had to be stopped is repeated only if its code has changed since.
                 name = f"case {index} {_version(case.answers, namespace)}"
@@ -125,25 +135,43 @@ def work(job: Job, pipe: Connection) -> None:
 
     functions: dict[str, Any] = {}
     cells, ends = job.notebook.cells, job.notebook.ends
-    for position in sorted({*cells, *ends}):
-        if position in ends:
-            attempt(ends[position])
-            continue
-        place = f"cell {position}"
-        file = Path(job.folder, f".cell{position}.py")
-        statements = step(place, place, partial(_parse, shell, cells[position], file)) or []
-        for index, node in enumerate(statements):
-            if _is_idle(node, namespace) or (job.definitions_only and _may_be_slow(node)):
+
+    def note_functions() -> None:
+        functions.update({n: namespace[n] for n in job.key.functions if callable(namespace.get(n))})
+
+    def run(again: bool) -> None:
+        for position in sorted({*cells, *ends}):
+            if again and not failing():
+                return
+            if position in ends:
+                attempt(ended := ends[position])
+                if again and ended in failing():
+                    closed.add(ended)
+                    for index, source in enumerate(job.key.worked.get(ended, ())):
+                        lend = partial(_quietly, partial(exec, source, namespace))
+                        step(f"worked {ended}.{index}", f"the worked answer to {ended}", lend)
+                    note_functions()
                 continue
-            action = partial(_execute, node, namespace, file)
-            step(f"{place}.{index}", f"{place}, line {node.lineno}", action)
-            functions |= {n: namespace[n] for n in job.key.functions if callable(namespace.get(n))}
-        namespace |= functions  # Scratch work may have borrowed a function's name for a number.
-        for question in _CHECK.findall(cells[position]):
-            attempt(question)
-        if "matplotlib.pyplot" in sys.modules:
-            sys.modules["matplotlib.pyplot"].close("all")
-    attempt()
+            place = f"cell {position}"
+            file = Path(job.folder, f".cell{position}.py")
+            statements = step(place, place, partial(_parse, shell, cells[position], file)) or []
+            for index, node in enumerate(statements):
+                if _is_idle(node, namespace) or (job.definitions_only and _may_be_slow(node)):
+                    continue
+                action = partial(_execute, node, namespace, file)
+                action = partial(_quietly, action) if again else action
+                step(f"{place}.{index}", f"{place}, line {node.lineno}", action)
+                note_functions()
+            namespace.update(functions)  # Scratch work may have borrowed a function's name.
+            for question in _CHECK.findall(cells[position]):
+                attempt(question)
+            if "matplotlib.pyplot" in sys.modules:
+                sys.modules["matplotlib.pyplot"].close("all")
+        attempt()
+
+    run(again=False)
+    if job.key.worked and len(failing()) > 1:
+        run(again=True)
     pipe.send_bytes(json.dumps({"done": True}).encode())
 
 
@@ -200,6 +228,12 @@ def _parse(shell: InteractiveShell, source: str, file: Path) -> list[ast.stmt]:
 def _execute(node: ast.stmt, namespace: dict[str, Any], file: Path) -> None:
     importlib.invalidate_caches()
     exec(compile(ast.Module([node], []), file, "exec"), namespace)
+
+
+def _quietly(action: Callable[[], None]) -> None:
+    """The notes are about the student's own notebook, so the second run adds no errors to them."""
+    with suppress(Exception):
+        action()
 
 
 def _test(test: Any, namespace: dict[str, Any]) -> bool:

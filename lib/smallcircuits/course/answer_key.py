@@ -4,7 +4,7 @@ import inspect
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -56,6 +56,7 @@ class AnswerKey:
     cases: tuple[Case, ...]
     parameters: frozenset[str]
     written: tuple[Written, ...]
+    worked: dict[str, list[str]] = field(default_factory=dict)  # Earlier folders have none.
 
     @property
     def possible(self) -> float:
@@ -117,9 +118,9 @@ def read_manifest(instructor: Path) -> dict[str, Any]:
         content = json.loads(path.read_bytes())
         if content["format"] not in (1, _FORMAT):
             raise ValueError(f"its format is {content['format']!r}, not 1 or {_FORMAT}")
-        for field, kind in {"assignment": str, "variant": int, "questions": list}.items():
-            if not isinstance(content[field], kind):
-                raise ValueError(f"its {field} is {content[field]!r}")
+        for name, kind in {"assignment": str, "variant": int, "questions": list}.items():
+            if not isinstance(content[name], kind):
+                raise ValueError(f"its {name} is {content[name]!r}")
     except (KeyError, TypeError, ValueError) as error:
         raise ValueError(
             f"{path} is damaged or from another version ({error}); run smallcircuits assign again"
@@ -150,7 +151,8 @@ def load(folder: Path) -> AnswerKey:
                 cases.append(Case(question, index, case.name, case.points, answers))
     name, parameters = content["assignment"], frozenset(content.get("parameters", ()))
     written = _written(instructor / "rubric.md", instructor / f"{name}-solution.ipynb")
-    return AnswerKey(name, content["variant"], tests, tuple(cases), parameters, written)
+    worked = content.get("worked", {})
+    return AnswerKey(name, content["variant"], tests, tuple(cases), parameters, written, worked)
 
 
 def _written(rubric: Path, solution: Path) -> tuple[Written, ...]:

@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import inspect
 import json
 import re
 from pathlib import Path
@@ -13,6 +14,7 @@ from otter.test_files import ExceptionTestFile
 
 from smallcircuits._files import atomic_write
 from smallcircuits._install import install_cell
+from smallcircuits.course._worked import essentials
 from smallcircuits.course.answer_key import MANIFEST, manifest, read_manifest
 from smallcircuits.course.catalogue import Assignment
 from smallcircuits.course.notebook import PROMPT
@@ -78,12 +80,24 @@ def write(
             contents = {spare: old} | contents
             kept.append(f"the earlier {path}, as {spare}")
     record = manifest(name, variant, values, complete) | {"points": points, "digests": digests}
+    record["worked"] = _worked(solution, complete)
     contents[f"instructor/{MANIFEST}"] = json.dumps(record, indent=2).encode()
     for path, content in contents.items():
         (out / path).parent.mkdir(parents=True, exist_ok=True)
         with atomic_write(out / path) as file:
             file.write(content)
     return variant, kept
+
+
+def _worked(solution: nbformat.NotebookNode, tests: dict[str, str]) -> dict[str, list[str]]:
+    """For each question, the statements that stand in for a student's wrong answers to it."""
+    cases = [c for text in tests.values() for c in ExceptionTestFile.from_string(text).test_cases]
+    answers = [name for case in cases for name in inspect.signature(case.body.test_func).parameters]
+    try:
+        statements = essentials(solution.cells, answers)
+    except SyntaxError as error:
+        raise ValueError(f"the solution is not Python: {error.msg} in {error.text!r}") from None
+    return {question: [text for q, _, text in statements if q == question] for question in tests}
 
 
 def _digest(content: bytes) -> str:
@@ -170,7 +184,7 @@ def _test_files(
         source = _text(assignment.folder / module)
         lines = source.split("\n")
         for node in ast.parse(source).body:
-            if isinstance(node, ast.ImportFrom) and node.module == "checking":
+            if isinstance(node, ast.ImportFrom) and node.module in ("checking", "public"):
                 continue
             first = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
             text = "\n".join(lines[first - 1 : node.end_lineno])

@@ -55,9 +55,10 @@ def gains(hd, velocities, dt, skip):
     return ((moves + np.pi) % (2 * np.pi) - np.pi).mean(axis=0) / dt / velocities
 
 
-def profiles(weights):
-    blocks = weights.reshape(N, 3, N).transpose(1, 0, 2)
-    return np.array([[np.trace(np.roll(b, -m, 0)) / N for m in range(N)] for b in blocks])
+def regear(weights, gain):
+    """Weaken both wings, and exchange them to go backwards."""
+    recurrent, *wings = np.split(weights, 3, axis=1)
+    return np.hstack([recurrent, *(abs(gain) * wing for wing in wings[:: int(np.sign(gain))])])
 
 
 def mirror(weights):

@@ -1,3 +1,4 @@
+# ruff: noqa: F821
 import numpy as np
 from scipy.special import expit
 
@@ -8,15 +9,11 @@ def clock(points, frequency, drag):
     return np.array([v.real, v.imag]).T
 
 
-def flow(field, start, dt, steps):
-    path = np.tile(start, (steps + 1, 1)).astype(float)
-    for k in range(steps):
-        slope = 0
-        path[k + 1] = path[k]
-        for ahead, share in [(0, 1 / 6), (0.5, 1 / 3), (0.5, 1 / 3), (1, 1 / 6)]:
-            slope = field(path[k] + ahead * dt * slope)
-            path[k + 1] += share * dt * slope
-    return path
+def gait(point, duration, stance):
+    """The clock stays where it is, and is slowed at the top."""
+    share = np.sin(np.pi * (stance - 0.5))
+    frequency = 2 * np.pi / duration / np.sqrt(1 - share**2)
+    return clock(point, frequency, share * frequency)
 
 
 def period(signal, dt):

@@ -38,9 +38,11 @@ def decode(memory):
     return z.real, z.imag
 
 
-def circling(omega, memory_time):
-    z = 1 / (1 / memory_time + 1j * omega)
-    return [abs(z), -np.angle(z)]
+def steer(memory, reading, time):
+    """Chapter 13's law, towards a goal that goes round the believed nest ever more widely."""
+    angle = np.sqrt(2 * 0.9 * max(time - 25, 0) / 0.45)
+    wanted = 0.45 * angle * np.exp(1j * angle) - complex(*decode(memory))
+    return 3 * np.sin(np.angle(wanted) - reading + 0.01)
 
 
 def needed_memory(distance, share):

@@ -35,6 +35,13 @@ def lesion_times(weights, tau):
     return np.array([memory_time(weights[keep][:, keep], tau) for keep in kept])
 
 
+def sturdy(pattern):
+    """Not of rank one: each neuron also listens a little to the next."""
+    n = len(pattern)
+    even = 0.4 * np.identity(n) + 0.05 * np.roll(np.identity(n), 1, axis=1) + 0.55 / n
+    return even * np.outer(pattern, 1 / pattern)
+
+
 def balanced_matrix(excitation, inhibition, tau, tau_e, tau_i):
     coupling = np.array([[0, excitation, -inhibition], [1, 0, 0], [1, 0, 0]])
     return np.linalg.solve(np.diag([tau, tau_e, tau_i]), coupling - np.identity(3))

@@ -69,7 +69,14 @@ def believed(turning, gain, dt, spacing, stable_rate, unstable_rate):
     return psi
 
 
-def miss(true_headings, believed_headings, dt):
-    x = np.cos(true_headings) - np.cos(believed_headings)
-    y = np.sin(true_headings) - np.sin(believed_headings)
-    return np.linalg.norm([x.sum(0) * dt, y.sum(0) * dt], axis=0)
+def route(goal, spacing):
+    """No plan: every quarter of a second, take the resting heading that points best at the food."""
+    turning, psi, left = [], 0.0, complex(*goal)
+    while abs(left) > 0.3:
+        turn = spacing * np.round(np.angle(left * np.exp(-1j * psi)) / spacing)
+        steps = int(np.ceil(abs(turn) / 0.39)) or 1
+        for omega in [turn / steps / 0.02] * steps + [0] * 12:
+            psi += 0.02 * omega
+            left -= 0.02 * np.exp(1j * psi)
+            turning.append(omega)
+    return turning
