@@ -15,6 +15,7 @@ from nbclient import NotebookClient
 
 from smallcircuits import cli
 from smallcircuits.course import answer_key, catalogue
+from smallcircuits.course.handout import _digest
 
 NAMES = ["integrators", "rings", "competition", "flows", "compass", "homing"]
 
@@ -132,6 +133,18 @@ def test_force_keeps_the_variant_the_points_and_the_rubric(handout, tmp_path, ca
         assert (key.variant, key.possible, key.written[0].points) == (variant, 21.5, 5)
         assert "Kept points=3.5 for q2" in capsys.readouterr().out
     assert tests.with_name("q2.py.1.bak").read_bytes() == edited
+
+
+def test_force_saves_the_tests_of_a_question_that_has_changed(handout, tmp_path, capsys):
+    shutil.copytree(handout("rings", 7), out := tmp_path / "rings")
+    tests, path = out / "instructor/tests/q5.py", out / "instructor" / answer_key.MANIFEST
+    tests.write_bytes(earlier := tests.read_bytes().replace(b'"route, by', b'"miss, by'))
+    record = json.loads(path.read_bytes().replace(b'"route, by', b'"miss, by'))
+    record["digests"]["instructor/tests/q5.py"] = _digest(earlier)
+    path.write_text(json.dumps(record), "utf-8")
+    assert cli.main(["assign", "rings", "--out", str(out), "--force"]) == 0
+    assert capsys.readouterr().out.count("That question has changed") == 1
+    assert tests.with_name("q5.py.1.bak").read_bytes() == earlier
 
 
 def test_otters_own_route_is_told_every_package(handout, tmp_path, monkeypatch):

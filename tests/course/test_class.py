@@ -156,7 +156,9 @@ def test_a_class_of_thirty(system, root, handout, zipped, tmp_path, monkeypatch,
     assert answers.count("&lt;script&gt;alert(1)&lt;/script&gt; θ is $a &lt; b$ &amp; more") == 1
     assert "<script" not in answers
     assert answers.count("No answer.") == 2  # The third has that student's last cell under it.
-    assert answers.count("By how many degrees") == answers.count("Quotes the misplacement") == 1
+    assert (
+        answers.count("By how many degrees") == answers.count("Quotes their own misplacement") == 1
+    )
 
     # The instructor marks the writing, sorts the sheet, and saves it from a European Excel.
     for row in rows[2:]:

@@ -27,6 +27,7 @@ from smallcircuits.course.checks import Checks
 grader = Checks({source}, globals())"""
 _REQUIREMENTS = "numpy>=2.0\nscipy>=1.13\nmatplotlib>=3.9\n"  # `otter generate` reads this file.
 _RUBRIC = "instructor/rubric.md"
+_CHANGED = ". That question has changed, so notebooks already handed out need the earlier tests"
 
 Points = dict[str, dict[str, float]]
 
@@ -66,9 +67,15 @@ def write(
     }
     contents = {path: text.encode("utf-8") for path, text in files.items()}
     digests = {path: _digest(content) for path, content in contents.items()}
+    # Notebooks that are already handed out may not have what a question's new tests ask for.
+    issued = earlier.get("points", points)
+    changed = {
+        f"instructor/tests/{q}.py" for q in points if set(issued.get(q, ())) != set(points[q])
+    }
     for path in files:
         old = (out / path).read_bytes() if (out / path).is_file() else contents[path]
-        if _digest(old) in (digests[path], earlier.get("digests", {}).get(path)):
+        untouched = _digest(old) == earlier.get("digests", {}).get(path)
+        if _digest(old) == digests[path] or (untouched and path not in changed):
             continue
         if path == _RUBRIC:
             del contents[path]
@@ -78,7 +85,7 @@ def write(
                 p for n in range(1, 10**6) if not (out / (p := f"{path}.{n}.bak")).exists()
             )
             contents = {spare: old} | contents
-            kept.append(f"the earlier {path}, as {spare}")
+            kept.append(f"the earlier {path}, as {spare}{_CHANGED * (path in changed)}")
     record = manifest(name, variant, values, complete) | {"points": points, "digests": digests}
     record["worked"] = _worked(solution, complete)
     contents[f"instructor/{MANIFEST}"] = json.dumps(record, indent=2).encode()
