@@ -136,7 +136,10 @@ class Runner:
                 raise
             except BaseException as error:  # Even exit() ends only this run.
                 said = self._said(error, file, namespace.get("__absent__", set()))
-                self._hidden_error = "" if shown else said.rpartition("\n")[2]
+                cause = str(error) if isinstance(error, supplies.NotHere) else explain(error, "")
+                # A cell that lacks a name only because an earlier one failed is not the cause.
+                if not shown and not isinstance(error, NameError):
+                    self._hidden_error = cause
                 emit("error", said)
                 return False
             finally:
