@@ -25,8 +25,11 @@ FAULTS = r"""() => Reveal.getSlides().flatMap((slide, k) => {
     if (box.width && margin < 20) found.add(`${name} leaves the slide`);
     if (name === "PRE" && part.scrollWidth > part.clientWidth + 1) found.add("code is cut");
     if (parseFloat(getComputedStyle(part).fontSize) < 22) found.add(`${name} is small`);
+    const [wide, tall] = ["width", "height"].map((side) => box[side] / part.getAttribute(side));
+    if (name === "IMG" && 14.25 * Math.min(wide, tall) < 18) found.add("small labels");
     if (name === "IMG" && !(part.naturalWidth && box.height >= 250)) found.add("small picture");
   }
+  if (!slide.querySelector(".notes").textContent.trim()) found.add("no notes");
   if (sheet.querySelector("mjx-merror") || /\\[([]/.test(sheet.innerText)) found.add("raw TeX");
   return [...found].map((fault) => `${k + 1} (${sheet.firstChild.innerText}): ${fault}`);
 })"""
@@ -80,10 +83,15 @@ def test_explorers_and_live_networks_work_and_a_clicker_leaves_them(lecture):
     )
     place, picture = page.evaluate("Reveal.getIndices().h"), page.locator(".present img")
     before = picture.get_attribute("src")
-    page.locator(".present input").press("ArrowRight")
+    page.locator(".present input").press("ArrowUp")
     assert picture.get_attribute("src") != before
-    page.keyboard.press("PageDown")
-    assert page.evaluate("Reveal.getIndices().h") == place + 1
+    for key in "PageDown", "ArrowRight":
+        page.evaluate(f"Reveal.slide({place}, 0, 99)")
+        page.locator(".present input").press(key)
+        assert page.evaluate("Reveal.getIndices().h") == place + 1
+    speaker = lecture("03-ring", f"?receiver#/{place}")
+    expect(speaker.locator(".present img")).to_be_visible()
+    expect(speaker.locator(".present input")).to_be_hidden()
 
     page = lecture("13-homing")
     page.evaluate("Reveal.slide(Reveal.getSlides().findIndex(s => s.querySelector('.sc-live')))")
@@ -93,11 +101,18 @@ def test_explorers_and_live_networks_work_and_a_clicker_leaves_them(lecture):
     )
 
 
-def test_a_deck_prints_one_slide_to_a_page(lecture):
-    page = lecture("04-mistuning", "?print-pdf")
-    page.wait_for_selector(".pdf-page")
-    pages = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
-    assert len(pages) == page.locator(".sheet").count()
+@pytest.mark.parametrize("query", ["", "?print-pdf"])
+def test_a_deck_prints_one_slide_to_a_page_with_answers_only_on_request(lecture, query):
+    def printed():
+        pages = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+        assert len(pages) == page.locator(".sheet").count()
+        assert sum(len(each.images) for each in pages) >= page.locator(".sheet img").count()
+        return "".join(each.extract_text() for each in pages)
+
+    page = lecture("04-mistuning", query)
+    assert "Answer:" not in printed()
+    page.check("#answers")
+    assert "Answer:" in printed()
 
 
 def test_a_mark_whose_part_is_missing_is_named():

@@ -17,7 +17,10 @@ PARTS = {
     "output": ".cell_output pre",
 }
 _NOT_IN_CLASS = re.compile(r"Exercises|Further reading|Claims|.*\(optional\)")
+_LEANS = re.compile(r"optional section|explorer")  # An exercise that needs the lesson's page.
 _PROBLEMS = 2  # Exercises that the class works in pairs.
+
+_GOALS = "<p>Ask which of these the class can already guess at. The summary returns to them.</p>"
 
 _PAGE = """\
 <!doctype html>
@@ -44,7 +47,7 @@ def _slide(kind: str, title: str, content: str, notes: str = "") -> str:
 
 
 def _heading(tag: Tag) -> str:
-    return _inner(tag.find_previous(["h2", "h3"])) or "Try it first"
+    return _inner(tag.find_previous(["h2", "h3"])) or "A first look"
 
 
 def _in_class(tag: Tag) -> bool:
@@ -95,7 +98,8 @@ def _marked(mark: Tag, parts: list[Tag]) -> str:
     points = (_inner(item.p or item) for item in mark.select(":scope > ul > li"))
     if listed := "".join(f'<li class="fragment">{point}</li>' for point in points):
         content += f"<ul>{listed}</ul>"
-    return _slide("marked", _inner(title), content, notes)
+    said = mark.find_next_sibling("p")  # With no notes of its own, it has the lesson's words.
+    return _slide("marked", _inner(title), content, notes or str(said or ""))
 
 
 def _vote(box: Tag) -> str:
@@ -121,7 +125,8 @@ def _problems(page: Tag) -> Iterator[str]:
     for exercise in page.select("div.exercise"):
         task = exercise.select("section > p, section > div.math")
         number = exercise.find_next(class_="sc-number")
-        alone = not exercise.select("section > p a") and len(exercise.text) < 700
+        alone = not (exercise.select("section > p a") or _LEANS.search(exercise.text))
+        alone = alone and len(exercise.text) < 700
         if "(Derive: " in exercise.text[:60] and alone and number:
             content = "".join(map(str, task)) + f"<p><b>{_inner(number.find_all('p')[1])}</b></p>"
             content += f'<p class="fragment answer">{_inner(number.select_one(".sc-key"))}</p>'
@@ -140,7 +145,8 @@ def _slides(page: Tag, lesson: str) -> Iterator[str]:
     question, *opening = page.select("h1 ~ p:not(.sc-downloads)")
     keys = (
         f'<p class="keys">→ or a clicker: next · S: notes · F: full screen · Esc: all slides · '
-        f'<a href="?print-pdf">print</a> · <a href="{lesson}">the lesson</a></p>'
+        f'<a href="{lesson}">the lesson</a><br><button onclick="print()">Print a handout</button> '
+        '<label><input type="checkbox" id="answers" autocomplete="off"> with answers</label></p>'
     )
     yield _slide("title", _inner(page.h1), f"{question}{keys}", "".join(map(str, opening)))
     for tag in page.select(".sc-slide, figure, .sc-predict, .sc-goals, #summary > ul"):
@@ -151,14 +157,16 @@ def _slides(page: Tag, lesson: str) -> Iterator[str]:
             continue
         elif tag.name == "figure":
             figure, notes = _figure(tag)
-            yield _slide("figure", _heading(tag), f'<div class="picture">{figure}</div>', notes)
+            caption = _inner(tag.select_one(".caption-text"))
+            content = f'<div class="picture">{figure}</div><p class="caption">{caption}</p>'
+            yield _slide("figure", _heading(tag), content, notes)
         elif "sc-predict" in classes:
             yield _vote(tag)
         elif "sc-goals" in classes:
-            yield _slide("goals", "Today you will learn to", str(tag.ul))
+            yield _slide("goals", "Today you will learn to", str(tag.ul), _GOALS)
         else:
             yield from problems
-            limits = page.select("#limits-of-the-model > p")
+            limits = page.select("#limits-of-the-model > :is(p, ul)")
             yield _slide("summary", "Summary", str(tag), "".join(map(str, limits)))
 
 
