@@ -24,7 +24,7 @@ def run(code, path=None, **variables):
 def test_a_kernel_follows_the_files_beside_it_and_survives_a_damaged_cache(tmp_path):
     (tmp_path / "inner.py").write_text("FACTOR = 2\n", "utf-8")
     (tmp_path / "outer.py").write_text(
-        "from inner import FACTOR\nfrom smallcircuits._compiled import kernel\n"
+        "from inner import FACTOR\nfrom smallcircuits._support._compiled import kernel\n"
         "@kernel()\ndef f(x):\n    return FACTOR * x\n",
         "utf-8",
     )

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from smallcircuits._gaussian import tabled
+from smallcircuits._support._gaussian import tabled
 
 
 def test_tabled_noise_is_normal_and_its_columns_are_independent():

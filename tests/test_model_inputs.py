@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from smallcircuits import _steps, competition, flows, information, linear, spiking
+from smallcircuits import competition, flows, information, linear, spiking
+from smallcircuits._support import _steps
 
 TIME = np.linspace(0, 1, 11)
 LABELS = np.arange(12) % 2

@@ -5,7 +5,7 @@ import pytest
 
 import smallcircuits
 from smallcircuits import cli
-from smallcircuits._files import atomic_write
+from smallcircuits._support._files import atomic_write
 
 
 def loaded_by(statement):

@@ -23,9 +23,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _progress
-from ._checks import Array
-from ._steps import pieces, refined
+from ._support import _checks, _progress
+from ._support._checks import Array
+from ._support._steps import pieces, refined
 from .compasses import Compass, Trial, random_turns
 
 __all__ = ["Exact", "Insects", "Trips", "trips", "walks"]

@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks, _progress
-from ._checks import Array
+from ._support import _checks, _progress
+from ._support._checks import Array
 
 __all__ = [
     "UniqueResponses",

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array
+from ._support import _checks
+from ._support._checks import Array
 from .compasses import Compass, NoBump, Trial
 from .compasses._checking import require_unwrapped
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from smallcircuits import book
-from smallcircuits._source import page_files
+from smallcircuits._support._source import page_files
 from smallcircuits.book.review import page as pages
 from smallcircuits.book.site import contents
 

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smallcircuits import _parallel, fly
+from smallcircuits import fly
+from smallcircuits._support import _parallel
 
 ZERO = np.zeros((8, 8))
 

@@ -4,7 +4,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from smallcircuits import _parallel, ring
+from smallcircuits import ring
+from smallcircuits._support import _parallel
 
 NOISE = 0.2 / 6
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from bs4 import BeautifulSoup
 
-from smallcircuits._source import page_files
+from smallcircuits._support._source import page_files
 from smallcircuits.book.selfchecks import snapshot
 from smallcircuits.book.site import cells as site_cells
 

@@ -14,7 +14,7 @@ from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
-from smallcircuits._source import page_files
+from smallcircuits._support._source import page_files
 
 ROOT = Path(__file__).parents[2]
 SOURCES = {

@@ -14,7 +14,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from smallcircuits._source import page_files
+from smallcircuits._support._source import page_files
 from smallcircuits.book import outputs
 from smallcircuits.book.markup import inline
 from smallcircuits.book.review import page as pages

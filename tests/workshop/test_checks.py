@@ -9,7 +9,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pytest
 
-from smallcircuits import _source
+from smallcircuits._support import _source
 from smallcircuits.book import workshop
 
 OURS = _source.circuits().read_text("utf-8")

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from smallcircuits import _source
+from smallcircuits._support import _source
 
 SOURCE = _source.circuits().read_text("utf-8")
 

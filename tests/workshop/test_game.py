@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
-from smallcircuits import _source
+from smallcircuits._support import _source
 from smallcircuits.book.live import page as embed
 from smallcircuits.book.live import settings
 

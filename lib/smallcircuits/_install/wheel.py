@@ -8,7 +8,7 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 import smallcircuits
-from smallcircuits import _source
+from smallcircuits._support import _source
 
 _WHEEL = "Wheel-Version: 1.0\nGenerator: smallcircuits\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from smallcircuits import _checks
-from smallcircuits._unavailable import Unavailable
+from smallcircuits._support import _checks
+from smallcircuits._support._unavailable import Unavailable
 from smallcircuits.book import outputs
 from smallcircuits.book.scale import checked
 from smallcircuits.book.text import number, quote

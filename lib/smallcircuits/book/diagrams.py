@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 
-from smallcircuits._checks import Array
+from smallcircuits._support._checks import Array
 from smallcircuits.plot import color
 
 _KINDS = {"+": color.excitation, "-": color.inhibition, ">": color.input}

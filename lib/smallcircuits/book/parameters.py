@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from smallcircuits import _checks
+from smallcircuits._support import _checks
 from smallcircuits.book import outputs
 from smallcircuits.book.markup import folded, inline
 from smallcircuits.book.scale import checked

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from smallcircuits import recordings
-from smallcircuits._files import atomic_write
+from smallcircuits._support._files import atomic_write
 from smallcircuits.cli._analysis_report import printable
 from smallcircuits.plot import color, imaging
 

@@ -8,7 +8,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from smallcircuits import _progress, recordings
+from smallcircuits import recordings
+from smallcircuits._support import _progress
 from smallcircuits.cli._analysis_report import TESTS, as_json, printable
 from smallcircuits.recordings import Analysis, Recording, _bump, _doubts, _pooling
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from smallcircuits._source import page_files
+from smallcircuits._support._source import page_files
 from smallcircuits.cli import require_extra
 
 

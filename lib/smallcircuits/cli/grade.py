@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> None:
     """Grade the submissions and write the results."""
     require_extra("course", "otter", "psutil", "threadpoolctl", "yaml")
     _check_outputs(args)
-    from smallcircuits._checks import integer
+    from smallcircuits._support._checks import integer
     from smallcircuits.course import (
         answer_key,
         counting,

@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from smallcircuits._source import book_source, circuits, page_files
+from smallcircuits._support._source import book_source, circuits, page_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,8 @@ import hashlib
 import json
 from pathlib import Path
 
-from smallcircuits._files import atomic_write
-from smallcircuits._source import book_source
+from smallcircuits._support._files import atomic_write
+from smallcircuits._support._source import book_source
 from smallcircuits.cli import require_extra
 
 

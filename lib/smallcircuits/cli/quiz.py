@@ -5,7 +5,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from smallcircuits import _checks, _progress
+from smallcircuits._support import _checks, _progress
 from smallcircuits.cli import require_extra
 from smallcircuits.course.quiz import GENERATORS, Generator, banks, of_book, papers
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import Array
+from .._support import _checks
+from .._support._checks import Array
 
 
 class NoBump(ValueError):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._support._checks import Array
 from ._bump import wrap
 from ._contract import Compass
 from ._trial import Trial

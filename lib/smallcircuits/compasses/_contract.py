@@ -4,7 +4,7 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from .._checks import Array
+from .._support._checks import Array
 
 FASTEST_TURN = 100.0  # rad/s. A fly's fastest turns are a third of this.
 NOISE_INTERVAL = 0.01  # Seconds between independent samples of the noise.

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _progress
-from .._checks import Array
-from .._steps import pieces, refined
+from .._support import _checks, _progress
+from .._support._checks import Array
+from .._support._steps import pieces, refined
 from ._bump import NoBump, checked_angles, pointer_for, wrap
 from ._contract import NOISE_INTERVAL, require_possible
 

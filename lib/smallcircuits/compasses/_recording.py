@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _progress
-from .._checks import Array
-from .._inputs import Input, sampler
-from .._steps import pieces
+from .._support import _checks, _progress
+from .._support._checks import Array
+from .._support._inputs import Input, sampler
+from .._support._steps import pieces
 from ._bump import NoBump
 from ._contract import Compass
 from ._trial import Trial

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import Array
-from .._steps import pieces
+from .._support import _checks
+from .._support._checks import Array
+from .._support._steps import pieces
 from . import _bump
 from ._contract import Compass
 

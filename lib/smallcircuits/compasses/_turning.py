@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import _checks
+from .._support._checks import Array
 
 MAX_SAMPLES = 50_000_000
 FLY_SD, FLY_TAU = math.radians(225), 0.5  # Those of Vafidis et al. (2022).

@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from .. import _checks, _progress
+from .._support import _checks, _progress
 from ._network import CompetitiveNetwork
 
 MOST_NEURONS = 5000  # In a designed network: 200 MB of weights.

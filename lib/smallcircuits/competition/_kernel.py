@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._checks import Array
-from .._compiled import kernel
+from .._support._checks import Array
+from .._support._compiled import kernel
 
 
 @kernel()

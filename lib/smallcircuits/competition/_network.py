@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _inputs, _progress, _steps
-from .._checks import Array
+from .._support import _checks, _inputs, _progress, _steps
+from .._support._checks import Array
 
 LARGEST = 1000.0  # Of any weight, growth rate, drive or initial rate; the model's own scale is 1.
 MOST_VALUES = 50_000_000  # In one run: 400 MB.

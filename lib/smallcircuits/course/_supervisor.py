@@ -15,7 +15,7 @@ from typing import Any
 
 import psutil
 
-from smallcircuits._checks import positive
+from smallcircuits._support._checks import positive
 from smallcircuits.course import _worker
 from smallcircuits.course.answer_key import AnswerKey
 from smallcircuits.course.notebook import Notebook

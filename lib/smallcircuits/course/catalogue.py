@@ -5,8 +5,8 @@ import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
-from smallcircuits._checks import integer
-from smallcircuits._source import book_source
+from smallcircuits._support._checks import integer
+from smallcircuits._support._source import book_source
 
 LAST_VARIANT = 999
 _PRIMES = (2, 3, 7, 11, 13, 19, 29, 31)

@@ -5,9 +5,9 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from threading import Event
 
-from smallcircuits._checks import integer
-from smallcircuits._parallel import cores
-from smallcircuits._progress import bar
+from smallcircuits._support._checks import integer
+from smallcircuits._support._parallel import cores
+from smallcircuits._support._progress import bar
 from smallcircuits.course import _supervisor
 from smallcircuits.course._supervisor import Limits, Outcome
 from smallcircuits.course._unpack import File

@@ -12,8 +12,8 @@ import nbformat
 from otter.assign.solutions import replace_solutions
 from otter.test_files import ExceptionTestFile
 
-from smallcircuits._files import atomic_write
 from smallcircuits._install import install_cell
+from smallcircuits._support._files import atomic_write
 from smallcircuits.course._worked import essentials
 from smallcircuits.course.answer_key import MANIFEST, manifest, read_manifest
 from smallcircuits.course.catalogue import Assignment

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from smallcircuits._files import atomic_write
+from smallcircuits._support._files import atomic_write
 from smallcircuits.course.answer_key import AnswerKey, Written
 from smallcircuits.course.grading import Grade
 from smallcircuits.course.notebook import Notebook

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
-from smallcircuits._files import atomic_write
+from smallcircuits._support._files import atomic_write
 from smallcircuits.course import _tables, counting
 from smallcircuits.course._tables import as_text
 from smallcircuits.course.answer_key import AnswerKey

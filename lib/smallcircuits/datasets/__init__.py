@@ -9,7 +9,7 @@ comes with the package. If ``SMALLCIRCUITS_DATA`` names a folder, files are read
 ``OWNER/REPOSITORY/PATH`` in it, and the network is never used.
 """
 
-from .._unavailable import Unavailable
+from .._support._unavailable import Unavailable
 from ._connectome import Connectome, connectome
 from ._fetch import fetch
 from ._sets import Mouse, Steering, ants, flies, locust, mouse, steering, wiring, zebrafish

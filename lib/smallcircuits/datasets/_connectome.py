@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
+from .._support._checks import Array
 from ._sets import wiring
 
 

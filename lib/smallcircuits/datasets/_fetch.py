@@ -10,8 +10,8 @@ from pathlib import Path
 
 import platformdirs
 
-from smallcircuits import _progress
-from smallcircuits._unavailable import Unavailable
+from smallcircuits._support import _progress
+from smallcircuits._support._unavailable import Unavailable
 
 HOST = "https://raw.githubusercontent.com"
 BUSY = (429, 503)

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from smallcircuits import _progress
-from smallcircuits._checks import Array
+from smallcircuits._support import _progress
+from smallcircuits._support._checks import Array
 from smallcircuits.datasets._fetch import fetch
 from smallcircuits.recordings import Recording, by_fly, read
 

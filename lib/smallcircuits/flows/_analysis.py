@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import Array
+from .._support import _checks
+from .._support._checks import Array
 from ._fields import Field, evaluate, lattice, name_of
 from ._integration import Control, schedule, solve, times
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import _checks
+from .._support._checks import Array
 from ._fields import Field, lattice, name_of, sample
 
 

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _progress
-from .._checks import Array
+from .._support import _checks, _progress
+from .._support._checks import Array
 from ._fields import Field, lattice, name_of, sample
 from ._network import Network, sigmoid
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
+from .._support import _checks
+from .._support._checks import Array
 
 
 def _components(name: str, value: ArrayLike, count: int) -> Array:

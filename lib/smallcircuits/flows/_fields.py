@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array
+from .._support._checks import Array
 
 Field = Callable[..., ArrayLike]
 

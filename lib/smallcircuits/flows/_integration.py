@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _inputs, _progress
-from .._checks import Array
-from .._steps import refined
+from .._support import _checks, _inputs, _progress
+from .._support._checks import Array
+from .._support._steps import refined
 
 Control = ArrayLike | Callable[[float], ArrayLike]
 

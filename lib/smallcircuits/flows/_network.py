@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
+from .._support import _checks
+from .._support._checks import Array
 from ._integration import Control, schedule, setting, solve, times
 
 

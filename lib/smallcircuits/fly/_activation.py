@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
 from smallcircuits.fly._parameters import MAX_MAGNITUDE
 
 REACH, DENSITY = 64, 256  # The table spans voltages of ±64, in steps of 1/256.

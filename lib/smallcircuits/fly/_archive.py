@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from smallcircuits import _checks
-from smallcircuits._files import atomic_write
+from smallcircuits._support import _checks
+from smallcircuits._support._files import atomic_write
 
 FORMAT_VERSION = 2
 WEIGHTS = ("w_rec", "w_hr", "w_hd")

@@ -27,7 +27,7 @@ MODEL_FILES = (
     "_noise",
     "_turning",
     "_growth",
-    "../_gaussian",
+    "../_support/_gaussian",
     "../compasses/_turning",
 )
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array, read_only
-from smallcircuits._steps import pieces
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array, read_only
+from smallcircuits._support._steps import pieces
 from smallcircuits.fly import _archive, _trials
 from smallcircuits.fly._activation import Table, tabulated
 from smallcircuits.fly._driving import Driven

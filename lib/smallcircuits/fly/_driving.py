@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array
-from smallcircuits._progress import bar
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
+from smallcircuits._support._progress import bar
 from smallcircuits.compasses._bump import wrap
 from smallcircuits.compasses._contract import require_possible
 from smallcircuits.fly._equations import visual_input

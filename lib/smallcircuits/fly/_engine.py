@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from smallcircuits._checks import Array
-from smallcircuits._compiled import COMPILED
+from smallcircuits._support._checks import Array
+from smallcircuits._support._compiled import COMPILED
 from smallcircuits.fly import _kernel, _noise
 from smallcircuits.fly._activation import Table
 from smallcircuits.fly._equations import MILLISECOND

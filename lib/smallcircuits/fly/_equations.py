@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
 from smallcircuits.fly._parameters import Parameters, require_parameters
 
 MILLISECOND = 1e-3

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from smallcircuits._checks import read_only
+from smallcircuits._support._checks import read_only
 from smallcircuits.compasses._turning import continue_turning
 from smallcircuits.fly import _archive
 from smallcircuits.fly._compass import Compass, Development

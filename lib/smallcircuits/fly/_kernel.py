@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from smallcircuits._compiled import COMPILED, kernel
+from smallcircuits._support._compiled import COMPILED, kernel
 from smallcircuits.fly import _equations, _lanes
 from smallcircuits.fly._lanes import LANES, Lanes, load, looked_up, maximum, minimum, store
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from smallcircuits._compiled import COMPILED
+from smallcircuits._support._compiled import COMPILED
 
 LANES = 64
 Lanes: TypeAlias = Any

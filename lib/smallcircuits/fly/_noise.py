@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from numpy.typing import NDArray
 
-from smallcircuits._checks import Array
-from smallcircuits._gaussian import TABLE, quantiles, tabled
+from smallcircuits._support._checks import Array
+from smallcircuits._support._gaussian import TABLE, quantiles, tabled
 from smallcircuits.fly._activation import VOLTAGES, Table
 from smallcircuits.fly._equations import rate as usual_rate
 from smallcircuits.fly._kernel import LANES, Blur

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array, read_only
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array, read_only
 from smallcircuits.compasses._turning import FLY_SD, FLY_TAU
 
 MAX_CELLS = 256

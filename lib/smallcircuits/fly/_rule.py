@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from smallcircuits import _checks
+from smallcircuits._support import _checks
 
 _COMPILED: dict[str, Any] = {}
 _COMPILING = threading.Lock()

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from smallcircuits import _steps
-from smallcircuits._checks import Array
+from smallcircuits._support import _steps
+from smallcircuits._support._checks import Array
 from smallcircuits.fly._activation import Table
 from smallcircuits.fly._parameters import Parameters
 

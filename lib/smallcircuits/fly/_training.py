@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smallcircuits import _checks
-from smallcircuits._parallel import cores
-from smallcircuits._progress import bar
+from smallcircuits._support import _checks
+from smallcircuits._support._parallel import cores
+from smallcircuits._support._progress import bar
 from smallcircuits.fly import _cache
 from smallcircuits.fly._compass import Compass, load, newborn
 from smallcircuits.fly._job import Job

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array
-from smallcircuits._parallel import thread_map
-from smallcircuits._progress import bar
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
+from smallcircuits._support._parallel import thread_map
+from smallcircuits._support._progress import bar
 from smallcircuits.compasses._bump import wrap
 from smallcircuits.compasses._turning import continue_turning
 from smallcircuits.fly._driving import Driven

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smallcircuits import _checks, compasses
-from smallcircuits._checks import Array
+from smallcircuits import compasses
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
 from smallcircuits.fly._parameters import Parameters, require_moderate, require_parameters
 
 

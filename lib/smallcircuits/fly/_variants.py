@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
 from smallcircuits.compasses._bump import wrap
 from smallcircuits.fly._compass import Compass
 from smallcircuits.fly._parameters import Parameters, require_parameters

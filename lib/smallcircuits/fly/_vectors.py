@@ -16,7 +16,7 @@ from numba import types
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from smallcircuits._compiled import kernel
+from smallcircuits._support._compiled import kernel
 
 LANES = 64
 # It takes eight registers of sums to hide the latency of adding. With AVX-512 that is two values,

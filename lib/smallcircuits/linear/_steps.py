@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import expm
 
-from smallcircuits._checks import Array
-from smallcircuits._inputs import Held
+from smallcircuits._support._checks import Array
+from smallcircuits._support._inputs import Held
 
 # A varying input is replaced, step by step, by the polynomial through six Gauss points, which is
 # tested at three more. The outer two lie just inside the step, since inputs often jump at its ends.

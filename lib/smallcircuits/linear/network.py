@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from smallcircuits import _checks, _inputs, _progress
-from smallcircuits._checks import Array
-from smallcircuits._steps import refined
+from smallcircuits._support import _checks, _inputs, _progress
+from smallcircuits._support._checks import Array
+from smallcircuits._support._steps import refined
 from smallcircuits.linear import _steps
 
 Drive = ArrayLike | Callable[[float], ArrayLike]

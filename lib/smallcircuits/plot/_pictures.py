@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from numpy.typing import ArrayLike
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
 from smallcircuits.plot._marks import DASHED
 from smallcircuits.plot._palette import color
 

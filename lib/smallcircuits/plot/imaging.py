@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
 from smallcircuits.plot._marks import DASHED
 from smallcircuits.plot._palette import color
 from smallcircuits.plot._pictures import _labelled

@@ -7,8 +7,8 @@ from itertools import chain
 
 import numpy as np
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
 from smallcircuits.recordings import _bump, _doubts, _faults, _statistics
 from smallcircuits.recordings._recording import Recording
 from smallcircuits.recordings._signatures import Signature, Signatures

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from smallcircuits._checks import Array
+from smallcircuits._support._checks import Array
 from smallcircuits.recordings._recording import Recording, Source, frame_steps
 
 BASELINE_PERCENTILE = 10

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import binary_dilation, median_filter
 
-from smallcircuits._checks import Array
+from smallcircuits._support._checks import Array
 from smallcircuits.recordings import _bump
 from smallcircuits.recordings._recording import Recording, frame_steps
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.io import loadmat
 
-from smallcircuits._checks import Array
+from smallcircuits._support._checks import Array
 from smallcircuits.recordings import _hdf5
 from smallcircuits.recordings._bump import BRIDGE_ROIS
 from smallcircuits.recordings._recording import (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from smallcircuits._checks import Array
+from smallcircuits._support._checks import Array
 from smallcircuits.recordings import _arrays
 from smallcircuits.recordings._header import FEWEST_ROIS, roi_columns
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtr
 
-from smallcircuits._checks import Array
+from smallcircuits._support._checks import Array
 from smallcircuits.recordings import _statistics
 from smallcircuits.recordings._bump import Track, all_within
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smallcircuits import _checks
-from smallcircuits._checks import Array
+from smallcircuits._support import _checks
+from smallcircuits._support._checks import Array
 from smallcircuits.recordings import _arrays
 from smallcircuits.recordings._bump import low_pass
 from smallcircuits.recordings._header import FEWEST_ROIS

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from smallcircuits._checks import Array
+from smallcircuits._support._checks import Array
 
 PERMUTATIONS = 999
 _BATCH = 500_000  # signs in hand at a time

@@ -8,8 +8,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from smallcircuits import _progress
-from smallcircuits._checks import Array
+from smallcircuits._support import _progress
+from smallcircuits._support._checks import Array
 from smallcircuits.recordings import _text, _units
 from smallcircuits.recordings._header import Header, find_header
 from smallcircuits.recordings._recording import (

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from smallcircuits._checks import Array
+from smallcircuits._support._checks import Array
 from smallcircuits.recordings import _arrays, _bump, _doubts
 from smallcircuits.recordings._header import SPELLINGS, spelled
 from smallcircuits.recordings._recording import Recording, frame_steps

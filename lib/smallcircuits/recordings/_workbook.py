@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from smallcircuits import _progress
+from smallcircuits._support import _progress
 from smallcircuits.recordings._header import TITLE_LINES, find_header
 from smallcircuits.recordings._text import quoted
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _progress
-from .._checks import Array
-from .._gaussian import tabled
-from .._inputs import Sampler, sampler
-from .._steps import pieces
+from .._support import _checks, _progress
+from .._support._checks import Array
+from .._support._gaussian import tabled
+from .._support._inputs import Sampler, sampler
+from .._support._steps import pieces
 from ..compasses._bump import NoBump
 from ..compasses._contract import NOISE_INTERVAL, require_possible
 from ._equation import RATES, Equation
@@ -193,7 +193,7 @@ class State:
     def _integrate(
         self, times: Array, turning: Array, records: int, step: float, inputs: Inputs
     ) -> Array:
-        from .._compiled import COMPILED
+        from .._support._compiled import COMPILED
         from ._kernel import advance_any, advance_cosine
 
         e, fastest = self._equation, np.abs(turning).max()
@@ -262,7 +262,7 @@ class State:
 
     def _noise_until(self, begin: float, end: float) -> Array:
         """The samples that span these positions, drawn in order and each only once."""
-        from .._compiled import COMPILED
+        from .._support._compiled import COMPILED
         from ._kernel import gaussian
 
         first = int(begin + 1e-6)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
-from .._checks import Array
-from .._steps import pieces, refined
+from .._support import _checks
+from .._support._checks import Array
+from .._support._steps import pieces, refined
 from ..compasses._contract import NOISE_INTERVAL
 
 SHORTEST_STEP = 1e-6

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _progress
-from .._checks import Array
-from .._steps import pieces, refined
+from .._support import _checks, _progress
+from .._support._checks import Array
+from .._support._steps import pieces, refined
 from ..compasses._bump import evenly
 from ..compasses._contract import require_possible
 from . import _theory

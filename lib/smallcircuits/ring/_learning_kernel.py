@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from .._compiled import kernel
+from .._support._checks import Array
+from .._support._compiled import kernel
 
 _FAST = {"contract", "reassoc", "nsz", "arcp"}  # A runaway must still give infinity or NaN.
 

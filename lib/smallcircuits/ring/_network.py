@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
-from .._inputs import Input, sampler
+from .._support import _checks
+from .._support._checks import Array
+from .._support._inputs import Input, sampler
 from ..compasses._bump import checked_angles, evenly, pointer_for
 from ..compasses._contract import NOISE_INTERVAL
 from . import _resting, _simulation, _theory

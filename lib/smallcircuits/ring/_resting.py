@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
+from .._support._checks import Array
 from ..compasses._bump import NoBump, fading
 from ._equation import RATES, Equation
 

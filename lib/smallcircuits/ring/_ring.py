@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array, read_only
+from .._support import _checks
+from .._support._checks import Array, read_only
 from ..compasses._bump import evenly, pointer_for
 from ..compasses._contract import NOISE_INTERVAL
 from . import _theory

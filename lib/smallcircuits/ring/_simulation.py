@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, _progress
-from .._checks import Array
-from .._parallel import thread_map
-from .._steps import pieces
+from .._support import _checks, _progress
+from .._support._checks import Array
+from .._support._parallel import thread_map
+from .._support._steps import pieces
 from ..compasses._bump import NoBump
 from ..compasses._contract import NOISE_INTERVAL
 from ._driving import BATCH, Inputs, State, check_work

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._checks import Array
-from .._compiled import kernel
+from .._support._checks import Array
+from .._support._compiled import kernel
 
 OVERSHOOT = 1e-5  # The part of a full step by which a step may run past a crossing of zero.
 

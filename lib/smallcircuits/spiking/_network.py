@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _inputs, _progress
-from .._checks import Array
-from .._parallel import thread_map
-from .._steps import refined
+from .._support import _checks, _inputs, _progress
+from .._support._checks import Array
+from .._support._parallel import thread_map
+from .._support._steps import refined
 
 # "j inhibits i", counted from 1, from the caption of Fig. 2 of the paper.
 PUBLISHED_PAIRS = (15, 52, 21, 24, 45, 65, 26, 36, 53, 74, 57, 84, 58, 86, 89, 95)
@@ -357,7 +357,7 @@ class FitzHughNagumoNetwork:
         self, stimuli: Array, starts: Array, times: Array, steps: float, varying: Varying
     ) -> Iterator[tuple[Array, Array, float]]:
         """Yield the records, the spikes and the time reached, in short blocks."""
-        from .._compiled import COMPILED
+        from .._support._compiled import COMPILED
         from ._kernel import advance, advance_together
 
         constants = (1 / self.tau1, 1 / self.tau2, self.a, self.b, self.reversal)

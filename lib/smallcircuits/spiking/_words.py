@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
+from .._support import _checks
 
 
 def first_changes(words: ArrayLike, length: int) -> NDArray[np.bool_]:

@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from smallcircuits._install import install_cell
-from smallcircuits._source import page_files
+from smallcircuits._support._source import page_files
 from smallcircuits.book.export import results
 from smallcircuits.book.export.citations import Bibliography
 from smallcircuits.book.export.markdown import Translator

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from smallcircuits import _checks, competition, fly, homing, ring
+from smallcircuits import competition, fly, homing, ring
+from smallcircuits._support import _checks
 from smallcircuits.book.style import color
 from smallcircuits.book.text import number
 from smallcircuits.compasses._contract import NOISE_INTERVAL

@@ -7,8 +7,8 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from smallcircuits import _steps
-from smallcircuits._files import atomic_write
+from smallcircuits._support import _steps
+from smallcircuits._support._files import atomic_write
 from smallcircuits.book import claims, outputs
 from smallcircuits.book.review import running
 from smallcircuits.book.review.page import Cell, Fault

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from functools import cache
 from pathlib import Path
 
-from smallcircuits._source import book_source, page_files
+from smallcircuits._support._source import book_source, page_files
 from smallcircuits.book.export import markdown
 from smallcircuits.book.review.page import Cell, Fault
 

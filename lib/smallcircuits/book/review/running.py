@@ -14,7 +14,7 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import v4
 from PIL import Image
 
-from smallcircuits import _progress
+from smallcircuits._support import _progress
 from smallcircuits.book import claims, kernels, outputs
 from smallcircuits.book.review.page import Cell, Fault
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
-from smallcircuits import _checks
+from smallcircuits._support import _checks
 from smallcircuits.book.markup import box, folded, inline
 from smallcircuits.book.selfchecks import page
 from smallcircuits.book.text import number

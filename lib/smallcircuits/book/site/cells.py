@@ -16,7 +16,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from smallcircuits._files import atomic_write
+from smallcircuits._support._files import atomic_write
 from smallcircuits.book.markup import box, folded
 from smallcircuits.book.outputs import MIME
 from smallcircuits.book.site import execution

@@ -9,7 +9,7 @@ from typing import Any
 from bs4 import BeautifulSoup
 from sphinx.application import Sphinx
 
-from smallcircuits._files import atomic_write
+from smallcircuits._support._files import atomic_write
 from smallcircuits.book.site import cells, reviews
 
 _NOT_PROSE = ".sc-key, .sc-downloads, [data-reply], .sc-option *, .sc-experiments, .headerlink"

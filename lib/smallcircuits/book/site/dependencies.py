@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import smallcircuits
-from smallcircuits import _source
+from smallcircuits._support import _source
 
 _LIBRARY = Path(smallcircuits.__file__).parent
 

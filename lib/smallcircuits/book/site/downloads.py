@@ -10,8 +10,8 @@ import nbformat
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
-from smallcircuits._files import atomic_write
 from smallcircuits._install import install_cell
+from smallcircuits._support._files import atomic_write
 from smallcircuits.book import export
 from smallcircuits.book.export.notebook import hosted_notebooks, repository
 from smallcircuits.book.site.execution import finished_run

@@ -19,7 +19,7 @@ from sphinx.config import Config
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
-from smallcircuits._parallel import cores
+from smallcircuits._support._parallel import cores
 from smallcircuits.book import kernels
 from smallcircuits.book.outputs import SITE_FLAG
 from smallcircuits.book.site import dependencies, unavailable

@@ -13,7 +13,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from smallcircuits._files import atomic_write
+from smallcircuits._support._files import atomic_write
 from smallcircuits.book.markup import box, folded
 from smallcircuits.book.selfchecks.questions import number_box
 from smallcircuits.course.quiz import GENERATORS, Generator, of_book, papers

@@ -12,7 +12,7 @@ from docutils.statemachine import StringList
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from smallcircuits._files import atomic_write
+from smallcircuits._support._files import atomic_write
 from smallcircuits.book.claims import DIFFERS, KINDS, NOT_RUN, REPRODUCED, as_markdown
 from smallcircuits.book.site.execution import ChapterFailed
 

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smallcircuits import _checks, _source
+from smallcircuits._support import _checks, _source
 from smallcircuits.book.markup import box, inline
 from smallcircuits.book.workshop import _compass, _file, _small
 from smallcircuits.book.workshop._file import NAME, File, NotYet, Picture

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from smallcircuits import _source
+from smallcircuits._support import _source
 
 NAME = "my_circuits.py"
 # The functions that each stage's contract names.

@@ -9,7 +9,7 @@ from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
-from smallcircuits import _source
+from smallcircuits._support import _source
 
 from .question import GENERATORS, Generator, Question
 

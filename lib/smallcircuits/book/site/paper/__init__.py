@@ -9,8 +9,8 @@ from pathlib import Path
 from playwright.sync_api import Error, sync_playwright
 from pypdf import PdfReader
 
-from smallcircuits import _progress
-from smallcircuits._files import atomic_write
+from smallcircuits._support import _progress
+from smallcircuits._support._files import atomic_write
 from smallcircuits.book.site.paper import layout
 
 _FOOTER = '<div style="width: 100%; font: 9px serif; text-align: center" class="pageNumber"></div>'

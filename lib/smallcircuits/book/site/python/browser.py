@@ -61,7 +61,7 @@ def start(settings: str) -> list[Callable[..., Any]]:
     """The functions by which the worker passes on a request, and a script that was missing."""
     gc.set_threshold(100_000)
     # The browser has no threads, terminal or cache folder.
-    _stand_in("smallcircuits._parallel", cores=lambda: 1, thread_map=map)
+    _stand_in("smallcircuits._support._parallel", cores=lambda: 1, thread_map=map)
     _stand_in("tqdm", tqdm=_Bar)
     _stand_in("filelock")
     _stand_in("platformdirs")

@@ -24,8 +24,8 @@ from typing import Any, NamedTuple
 import platformdirs
 
 import smallcircuits
-from smallcircuits import _source
-from smallcircuits._files import atomic_write
+from smallcircuits._support import _source
+from smallcircuits._support._files import atomic_write
 from smallcircuits.book.selfchecks import snapshot
 
 _HERE = Path(__file__).parent

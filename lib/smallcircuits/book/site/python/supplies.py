@@ -10,7 +10,7 @@ from collections.abc import Callable
 from importlib.abc import MetaPathFinder
 from typing import Any
 
-from smallcircuits._unavailable import Unavailable
+from smallcircuits._support._unavailable import Unavailable
 from smallcircuits.book.selfchecks import snapshot
 
 given: dict[str, Any] = {}

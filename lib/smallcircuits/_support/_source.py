@@ -5,7 +5,7 @@ from pathlib import Path
 
 def book_source() -> Path:
     """The folder that holds ``_config.yml`` and ``chapters/``, in a wheel or in a checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     for folder in (package / "_book", package.parents[1]):
         if (folder / "_toc.yml").is_file():
             return folder
@@ -27,7 +27,7 @@ QUIZZES = "course/quiz/questions"
 
 
 def _carried(packed: str, source: str) -> Path:
-    path = Path(__file__).parent / packed
+    path = Path(__file__).parents[1] / packed
     return path if path.exists() else book_source() / source
 
 
