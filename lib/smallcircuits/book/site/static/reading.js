@@ -63,4 +63,9 @@
   });
   const wide = ".bd-article :is(div.math, .pst-scrollable-table-container, p:not(td *, th *):has(span.math))";
   for (const box of document.querySelectorAll(wide)) watcher.observe(box);
+  // The theme makes wide code a tab stop, but does not look again when a fold opens.
+  const code = new ResizeObserver((entries) => {
+    for (const { target } of entries) if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+  });
+  for (const box of document.querySelectorAll(".bd-article pre")) code.observe(box);
 })();
