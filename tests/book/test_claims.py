@@ -113,3 +113,27 @@ def test_a_control_of_the_wrong_shape_is_an_error():
         claims.check(
             "It holds.", source="x", expected=[1, 2], measured=[1, 2], control=control, why="y"
         )
+
+
+def test_a_report_shows_only_the_claims_since_the_last_and_raises_nothing(shown):
+    claims = book.Claims(1, scale="book")
+    status(claims, expected=7, measured=7)
+    claims.report()
+    status(claims, expected=1, measured=2)
+    claims.report()
+    first, second = (bundle["text/markdown"] for bundle in shown)
+    assert "Reproduced" in first and "**7**" in first
+    assert "Failed" in second and "Reproduced" not in second
+    with pytest.raises(book.ClaimFailed):
+        claims.show()
+    assert shown[-1]["text/markdown"].count("It holds.") == 2
+
+
+def test_a_report_on_the_site_is_html_and_adds_nothing_to_the_scorecard(payloads):
+    claims = book.Claims(1, scale="book")
+    claims.check("$J^* < 4$.", source="x", published=1, expected=2, measured=2, why="y")
+    claims.report()
+    (payload,) = payloads()
+    assert "rows" not in payload
+    for part in 'class="sc-status sc-differs"', r"\(J^* &lt; 4\)", "<strong>2</strong>":
+        assert part in payload["html"]

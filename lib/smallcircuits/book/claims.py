@@ -1,6 +1,7 @@
 """Claims: what a chapter says, checked against what it has just computed."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from smallcircuits._support import _checks
 from smallcircuits._support._unavailable import Unavailable
 from smallcircuits.book import outputs
+from smallcircuits.book.markup import inline
 from smallcircuits.book.scale import checked
 from smallcircuits.book.text import number, quote
 
@@ -153,6 +155,7 @@ class Claims:
         ]
         self.rows: list[dict[str, Any]] = []
         self._results: dict[str, list[str]] = {}
+        self._reported = 0
 
     def check(
         self,
@@ -267,6 +270,18 @@ class Claims:
         if result is not None:
             self._results.setdefault(result, []).append(status)
 
+    def report(self) -> None:
+        """Show the verdicts of the claims made since the last report, beside their result.
+
+        It raises nothing. `show` still lists every claim, with its source and its reason.
+        """
+        rows, self._reported = self.rows[self._reported :], len(self.rows)
+        text = "\n".join(f"- **{r['status'].capitalize()}.** {_finding(r)}" for r in rows)
+        if outputs.on_site():
+            outputs.emit({outputs.MIME: {"kind": "html", "html": _as_html(rows), "text": text}})
+        else:
+            outputs.emit(outputs.markdown(text))
+
     def show(self) -> None:
         """List the claims, and raise `ClaimFailed` if one fails with the book's own seed."""
         if self._results:
@@ -311,6 +326,21 @@ def values(row: Mapping[str, Any]) -> str:
     return f"In the source: {said}. {text}"
 
 
+def _finding(row: Mapping[str, Any]) -> str:
+    return f"{row['statement']}\\\n  {values(row)}"
+
+
+def _as_html(rows: list[dict[str, Any]]) -> str:
+    items = []
+    for row in rows:
+        status = row["status"]
+        badge = f'<span class="sc-status sc-{status.replace(" ", "-")}">{status}</span>'
+        numbers = re.sub(r"\*\*(.+?)\*\*", r"<strong>\1</strong>", inline(values(row)))
+        note = f'<span class="sc-claim-note">{numbers}</span>'
+        items.append(f"<li><p>{badge} {inline(row['statement'])}<br>{note}</p></li>")
+    return f'<div class="sc-claims"><ul>{"".join(items)}</ul></div>'
+
+
 def as_markdown(rows: list[dict[str, Any]], badges: bool = False) -> str:
     """The claims as a list. With `badges`, in MyST, so that the site can colour each status."""
     items = []
@@ -322,5 +352,5 @@ def as_markdown(rows: list[dict[str, Any]], badges: bool = False) -> str:
         if row["reason"]:
             note += f" Tolerance: {row['reason'].rstrip('.')}."
         note = f"[{note}]{{.sc-claim-note}}" if badges else note
-        items.append(f"- {mark} {row['statement']}\\\n  {values(row)}\\\n  {note}")
+        items.append(f"- {mark} {_finding(row)}\\\n  {note}")
     return "\n".join(items)
