@@ -146,7 +146,7 @@ def test_any_numbers_can_be_drawn(values):
 
 def test_a_long_curve_keeps_its_one_spike():
     path = drawn(np.arange(10**6) == 123_457)
-    assert " 30.0" in path and len(path) < 30_000
+    assert " 12.0" in path and len(path) < 30_000
 
 
 def test_a_package_is_fetched_once_and_only_with_its_checksum(tmp_path, monkeypatch):

@@ -5,6 +5,16 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 // The top of the energy axis. Hills differ a thousandfold, and no one axis could show them all.
 const ceiling = (barrier) => [0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20].find((top) => top >= barrier) ?? 100;
 
+/** What the `rates` send to each neuron. The weights have rank 3, so three sums stand in for the matrix product. */
+export function feedback(rates, cos, sin, { excitation, inhibition }, turning) {
+  const [x, y] = [cos, sin].map((wave) => sum(rates.map((rate, j) => rate * wave[j])));
+  const uniform = inhibition * sum(rates);
+  return rates.map(
+    (_, j) =>
+      (uniform + excitation * (cos[j] * x + sin[j] * y) + turning * (sin[j] * x - cos[j] * y)) / rates.length,
+  );
+}
+
 /** `smallcircuits.ring.Ring`, for one entry of `settings.sizes` and one of its excitations. */
 export function createModel({ tau, drive, noise_interval }, size, choice, normal = kit.gaussian) {
   const { n } = size;
@@ -14,16 +24,8 @@ export function createModel({ tau, drive, noise_interval }, size, choice, normal
   const angles = Array.from({ length: n }, (_, j) => (kit.TURN * j) / n);
   const [cos, sin] = [angles.map(Math.cos), angles.map(Math.sin)];
 
-  /** The weights have rank 3, so three sums stand in for the matrix product. */
-  const recurrent = (h, turning) => {
-    const rates = h.map((value) => Math.max(value, 0));
-    const [x, y] = [cos, sin].map((wave) => sum(rates.map((rate, j) => rate * wave[j])));
-    const uniform = inhibition * sum(rates);
-    return angles.map(
-      (_, j) =>
-        (uniform + excitation * (cos[j] * x + sin[j] * y) + turning * (sin[j] * x - cos[j] * y)) / n,
-    );
-  };
+  const recurrent = (h, turning) =>
+    feedback(h.map((value) => Math.max(value, 0)), cos, sin, { excitation, inhibition }, turning);
 
   const bump = (heading) => {
     const cosines = angles.map((angle) => Math.cos(angle - heading));
@@ -31,8 +33,8 @@ export function createModel({ tau, drive, noise_interval }, size, choice, normal
     let [low, high] = [-1, 1];
     for (let k = 0; k < 52; k++) {
       const edge = (low + high) / 2;
-      const feedback = (excitation * sum(above(edge).map((d, j) => d * cosines[j]))) / n;
-      [low, high] = feedback > 1 ? [edge, high] : [low, edge];
+      const returned = (excitation * sum(above(edge).map((d, j) => d * cosines[j]))) / n;
+      [low, high] = returned > 1 ? [edge, high] : [low, edge];
     }
     return cosines.map((c) => (-drive * (c - low)) / (low + (inhibition * sum(above(low))) / n));
   };

@@ -24,12 +24,8 @@ export function createModel(settings) {
       const rates = this.h.map((h, j) => Math.max((1 - share) * h + share * seen[j], 0));
       const errors = rates.map((r, j) => r - Math.max(this.h[j], 0));
       const [r, e] = [rates, errors].map((values) => waves.map((wave) => dot(values, wave)));
-      this.h = this.h.map((h, j) => {
-        const [cos, sin] = [waves[1][j], waves[2][j]];
-        const still = this.inhibition * r[0] + this.excitation * (cos * r[1] + sin * r[2]);
-        const turning = this.gain * velocity * (sin * r[1] - cos * r[2]);
-        return h + (dt / tau) * ((still + turning) / n - h + drive);
-      });
+      const input = ring.feedback(rates, waves[1], waves[2], this, this.gain * velocity);
+      this.h = this.h.map((h, j) => h + (dt / tau) * (input[j] - h + drive));
       this.excitation += (dt * this.pace * rate * (e[1] * r[1] + e[2] * r[2])) / n;
       this.inhibition += (dt * this.pace * rate * e[0] * r[0]) / n;
       this.gain += (dt * gain_rate * velocity * (e[2] * r[1] - e[1] * r[2])) / n;
