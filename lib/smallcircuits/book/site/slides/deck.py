@@ -74,7 +74,7 @@ def _following(mark: Tag, order: dict[int, int]) -> list[Tag]:
     """The parts that `mark` shows: for each of its words, the next of that kind in its section."""
     title, shown = mark.find_all("p", limit=2)
     parts: list[Tag] = []
-    for word in shown.text.strip("-").split():
+    for word in shown.text.strip("-").removeprefix("points").split():
         start = order[id(parts[-1] if parts else mark)]
         near = (mark.parent or mark).select(PARTS[word])
         part = next((tag for tag in near if order[id(tag)] > start), None)
@@ -87,17 +87,18 @@ def _following(mark: Tag, order: dict[int, int]) -> list[Tag]:
 
 
 def _marked(mark: Tag, parts: list[Tag]) -> str:
-    """Each part but the first, and each point, waits for the next click."""
-    title, _, *paragraphs = mark.find_all("p", recursive=False)
+    """Each point waits for the next click, and so does each part unless it opens the slide."""
+    title, shown, *paragraphs = mark.find_all("p", recursive=False)
+    set_up = shown.text.startswith("points")  # They say what the parts are, and so come first.
     content, notes = "", "".join(map(str, paragraphs))
     for place, part in enumerate(parts):
         html, more = _figure(part) if part.name == "figure" else (str(part), "")
         kind = "picture" if part.name == "figure" else "highlight" * (part.name == "pre")
-        content += f'<div class="{kind}{" fragment" * bool(place)}">{html}</div>'
+        content += f'<div class="{kind}{" fragment" * bool(place or set_up)}">{html}</div>'
         notes += more
     points = (_inner(item.p or item) for item in mark.select(":scope > ul > li"))
     if listed := "".join(f'<li class="fragment">{point}</li>' for point in points):
-        content += f"<ul>{listed}</ul>"
+        content = f"<ul>{listed}</ul>{content}" if set_up else f"{content}<ul>{listed}</ul>"
     said = mark.find_next_sibling("p")  # With no notes of its own, it has the lesson's words.
     return _slide("marked", _inner(title), content, notes or str(said or ""))
 
@@ -123,7 +124,7 @@ def _vote(box: Tag) -> str:
 def _problems(page: Tag) -> Iterator[str]:
     """The first derivations that can be read without the lesson, with their answers hidden."""
     for exercise in page.select("div.exercise"):
-        task = exercise.select("section > p, section > div.math")
+        task = exercise.select("section > p:not(.sc-note), section > div.math")
         number = exercise.find_next(class_="sc-number")
         alone = not (exercise.select("section > p a") or _LEANS.search(exercise.text))
         alone = alone and len(exercise.text) < 700
