@@ -61,6 +61,14 @@ def test_every_slide_fits_and_every_mark_and_core_prediction_is_there(lecture, s
         assert not re.search(r"sc-slide |\{slide\}", built.read_text("utf-8"))
 
 
+@pytest.mark.parametrize(("show", "first"), [("math", "x = 1"), ("points math", "Let x be")])
+def test_a_mark_can_put_its_points_before_its_equation(show, first):
+    mark = f'<div class="sc-slide"><p>Title</p><p>{show}</p><ul><li>Let x be</li></ul></div>'
+    page = f'<section><h1>A</h1><p>Why?</p>{mark}<div class="math">x = 1</div></section>'
+    slide = deck.html(page, "", "").partition("<h2>Title</h2>")[2]
+    assert re.search("x = 1|Let x be", slide)[0] == first
+
+
 def test_a_vote_hides_its_result_can_be_taken_again_and_saves_nothing(lecture):
     page = lecture("01-autapse")
     page.evaluate("Reveal.slide(Reveal.getSlides().findIndex(s => s.matches('.vote')))")
