@@ -2,11 +2,13 @@
 
 Each unfolded cell is run as if it had been edited, with the figure that follows from it. Processor
 time is given beside the time that passed, since only the first means much on a busy machine.
-Arguments choose pages, such as ``01-autapse`` or ``labs/mouse``.
+Arguments choose pages, such as ``01-autapse`` or ``labs/mouse``. A cell is stopped after 12 s of
+processor time, or after as many as ``SMALLCIRCUITS_CELL_SECONDS`` gives.
 """
 
 import contextlib
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -19,14 +21,15 @@ from playwright.sync_api import sync_playwright
 from smallcircuits.book.site import paper
 
 SITE = Path(__file__).parents[1] / "_build" / "html"
-SEND = """async (request) => {
+SECONDS = float(os.environ.get("SMALLCIRCUITS_CELL_SECONDS", 12))
+SEND = """(request) => {
     let fault = "";
-    const limit = setTimeout(smallcircuitsPython.stop, 120_000);
     const tell = (kind, said) => (fault += kind === "error" ? said : "");
-    const { outcome } = await smallcircuitsPython.send(request, tell);
-    clearTimeout(limit);
-    return outcome === "finished" ? fault : outcome;
+    window.ended = smallcircuitsPython
+        .send(request, tell)
+        .then(({ outcome }) => (outcome === "finished" ? fault : outcome));
 }"""
+WAIT = "Promise.race([ended, new Promise((go) => setTimeout(go, 500, null))])"
 WARM = {"source": "import scipy.integrate, scipy.optimize, scipy.stats, sympy; plt.plot([0])"}
 
 
@@ -39,10 +42,14 @@ def processor() -> float:
     return total
 
 
-def timed(tab: Any, request: dict[str, Any]) -> tuple[float, float, str]:
-    """The seconds that passed, those of the processor, and any error."""
+def timed(tab: Any, request: dict[str, Any], limit: float = 120) -> tuple[float, float, str]:
+    """The seconds that passed, those of the processor, and any error, or else "stopped"."""
     began, used = time.perf_counter(), processor()
-    fault = tab.evaluate(SEND, request)
+    tab.evaluate(SEND, request)
+    while (fault := tab.evaluate(WAIT)) is None:
+        if (spent := processor() - used) > limit:
+            tab.evaluate("smallcircuitsPython.stop()")
+            return time.perf_counter() - began, spent, "stopped"
     return time.perf_counter() - began, processor() - used, fault
 
 
@@ -63,17 +70,18 @@ def main(names: list[str]) -> None:
         tab.goto((SITE / "chapters" / "references.html").as_uri())
         first = next(r for cell, r in requests("01-autapse") if "def pulse" in cell["source"])
         print("Chapter 1's first figure: {:.1f} s, processor {:.1f} s".format(*timed(tab, first)))
-        times: list[list[float]] = []
-        for name in names:
-            for cell, request in requests(name):
-                if not times or times[-1][0] > 119:  # Python is new, or has been stopped.
-                    timed(tab, WARM)
-                *took, fault = timed(tab, request)
-                times.append(took)
-                if took[1] > 5 or fault:
-                    line = cell["source"].split("\n")[0][:50]
-                    said = f"{name} {request['cell']} {line!r}: {took[0]:.0f} s, processor"
-                    print(said, f"{took[1]:.0f} s", fault, flush=True)
+        cells = [(name, *each) for name in names for each in requests(name)]
+        print(f"{len(cells)} cells, {sum(cell['slow'] for _, cell, _ in cells)} tagged slow")
+        times, fault = [], "stopped"
+        for name, cell, request in cells:
+            if fault in ("stopped", "crashed"):  # Python is new, and has yet to load its packages.
+                timed(tab, WARM)
+            *took, fault = timed(tab, request, SECONDS)
+            times.append(took)
+            if took[1] > 5 or fault or cell["slow"]:
+                line, tag = cell["source"].split("\n")[0][:50], " (tagged slow)" * cell["slow"]
+                said = f"{name} {request['cell']} {line!r}{tag}: {took[0]:.1f} s, processor"
+                print(said, f"{took[1]:.1f} s", fault, flush=True)
     for limit in 2, 10:
         shares = np.mean(np.array(times) <= limit, axis=0)
         print(
