@@ -61,7 +61,7 @@ def test_an_edit_to_the_flys_equations_is_what_trains(tmp_path):
 BATCHES = """
 import json
 import numpy as np
-from smallcircuits import fly, ring, spiking
+from smallcircuits import competition, fly, ring, spiking
 
 rng, results = np.random.default_rng(0), []
 six = ring.Ring(6, 3.0)
@@ -84,6 +84,8 @@ lobe, odours = spiking.FitzHughNagumoNetwork(), rng.random((3, 9)) / 5
 results.append(lobe.simulate(odours[0], 8).x[-1])
 results += lobe.spike_times(lambda t: odours[1] * (t > 1), 8)
 results.append(lobe.words(odours, [2, 5, 8]))
+rivals = competition.design([0, 1, 2], 4)
+results.append(rivals.simulate(10, 20 * rng.random(4), drive=1e-3, noise=1e-3).rates[::20])
 print(json.dumps(np.concatenate([np.ravel(each) for each in results]).tolist()))
 """
 NO_NUMBA = "import sys; sys.modules['numba'] = sys.modules['llvmlite'] = None\n"

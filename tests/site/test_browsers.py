@@ -116,13 +116,16 @@ STUDY = """await smallcircuitsProgress.ready;
     await image?.decode();
     await new Promise((go) => setTimeout(go, 500));
     const said = [...document.querySelectorAll(".sc-output")].map((part) => part.textContent);
+    const turn = "print(f'Turned {ring.Ring(16, 4.0).simulate(1, velocity=2).heading[-1]:.0f}')";
+    const tell = (_, text) => said.push(text);
+    await smallcircuitsPython.run(`from smallcircuits import ring; ${turn}`, null, tell);
     return `${said.join("")} Width: ${image?.naturalWidth}`;"""
 READY = "await smallcircuitsProgress.ready; return "
 
 
 def study(visit, site):
     said = visit(site / "chapters" / "01-autapse.html", STUDY)
-    assert "my_rate_at passes" in said and "Width: 1024" in said, said
+    assert "my_rate_at passes" in said and "Width: 1024" in said and "Turned 2" in said, said
 
 
 def come_back(visit, site):

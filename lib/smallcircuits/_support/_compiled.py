@@ -3,7 +3,8 @@
 Copy arrays in a kernel with loops. For ``a[:] = b``, Numba spends seconds compiling the message
 that it would give if the shapes differed.
 
-Where there is no Numba, as in a browser, a kernel is the plain function.
+Without Numba a kernel is the plain function, and the models step whole arrays with NumPy.
+The site's Python sets `translate`, and then the browser compiles the kernels that are `portable`.
 """
 
 import hashlib
@@ -20,6 +21,12 @@ except ImportError:
     numba, FunctionCache = None, object  # type: ignore[assignment, misc, unused-ignore]
 
 COMPILED = numba is not None
+translate: Callable[[Callable[..., Any]], Any] | None = None
+
+
+def quick_loops() -> bool:
+    """Whether the portable kernels are compiled, by Numba or by a browser."""
+    return COMPILED or translate is not None
 
 
 @cache
@@ -51,15 +58,16 @@ class _Cache(FunctionCache):
             super().save_overload(signature, data)
 
 
-def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+def kernel(portable: bool = False, **options: Any) -> Callable[[Callable[..., Any]], Any]:
     """``numba.njit`` that releases the GIL, so threads can share the work, and caches on disk.
 
-    A change to any module of the kernel's package compiles it anew.
+    A change to any module of the kernel's package compiles it anew. A `portable` kernel, with all
+    that it calls, keeps to what ``book/site/python/javascript.py`` can translate.
     """
 
     def compile_(function: Callable[..., Any]) -> Any:
         if not COMPILED:
-            return function
+            return translate(function) if translate and portable else function
         compiled = numba.njit(nogil=True, **options)(function)
         # Perhaps neither the install nor the user's cache folder can be written.
         with suppress(RuntimeError):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._support._checks import Array
-from .._support._compiled import kernel
+from .._support._compiled import kernel, quick_loops
 
 
 @kernel()
@@ -20,25 +20,35 @@ def _slope(logs: Array, inhibition: Array, growth: Array, rates: Array, out: Arr
         out[i] = growth[i] - total
 
 
+def _slope_together(
+    logs: Array, inhibition: Array, growth: Array, rates: Array, out: Array
+) -> None:
+    """:func:`_slope` with no compiler, where the sum over pairs of neurons takes the time."""
+    out[:] = growth - inhibition @ np.exp(logs, rates)
+
+
+if not quick_loops():
+    _slope = _slope_together
+
+
 @kernel()
-def _add(logs: Array, amounts: Array) -> None:
-    """Replace a by |a + amount|. A rate with nothing to add never leaves the log scale."""
+def _add(logs: Array, amounts: Array, share: float) -> None:
+    """Replace a by |a + share × amount|. A rate with nothing to add never leaves the log scale."""
     for i in range(len(logs)):
-        if amounts[i] != 0:
-            logs[i] = np.log(abs(math.exp(logs[i]) + amounts[i]))
+        if amounts[i] * share != 0:
+            logs[i] = np.log(abs(math.exp(logs[i]) + amounts[i] * share))
 
 
-@kernel()
+@kernel(portable=True)
 def advance(
     start: Array, inhibition: Array, growth: Array, drive: Array, kicks: Array, step: float
 ) -> Array:
     """The log rates after each step, one for every row of `drive` and `kicks`."""
-    out = np.empty_like(kicks)
-    logs, half_drive = start.copy(), drive * (step / 2)
+    out, logs = np.empty(kicks.shape), start.copy()
     n = len(logs)
     slopes, probe, rates = np.empty((4, n)), np.empty(n), np.empty(n)
     for row in range(len(kicks)):
-        _add(logs, half_drive[row])
+        _add(logs, drive[row], step / 2)
         left = step
         while left > 0:
             _slope(logs, inhibition, growth, rates, slopes[0])
@@ -54,8 +64,8 @@ def advance(
             for i in range(n):
                 logs[i] += h / 6 * (slopes[0, i] + 2 * (slopes[1, i] + slopes[2, i]) + slopes[3, i])
             left -= h
-        _add(logs, half_drive[row])
-        _add(logs, kicks[row])
+        _add(logs, drive[row], step / 2)
+        _add(logs, kicks[row], 1.0)
         for i in range(n):
             out[row, i] = logs[i]
     return out

@@ -193,7 +193,7 @@ class State:
     def _integrate(
         self, times: Array, turning: Array, records: int, step: float, inputs: Inputs
     ) -> Array:
-        from .._support._compiled import COMPILED
+        from .._support._compiled import quick_loops
         from ._kernel import advance_any, advance_cosine
 
         e, fastest = self._equation, np.abs(turning).max()
@@ -209,7 +209,7 @@ class State:
         noise = self._noise_until(position, position + len(times) * pace)
         turning = np.ascontiguousarray(turning).reshape(records, len(times) // records, -1)
         shared = (step / e.tau, turning, noise, position - self._first, pace)
-        if not COMPILED:
+        if not quick_loops():
             extra = inputs.stimulus(times).transpose(0, 2, 1) if inputs.stimulus else None
             alive = None if inputs.alive is None else inputs.alive.T
             return self._in_numpy(extra, alive, *shared)

@@ -20,7 +20,7 @@ def gaussian(rng: np.random.Generator, deviation: float, out: Array) -> None:
 
 
 # Fused multiply-add only: infinities and NaN keep their meaning, so that a runaway is seen.
-@kernel(fastmath={"contract"})
+@kernel(portable=True, fastmath={"contract"})
 def advance_cosine(
     start: Array,
     ring: tuple[Array, Array, float, float, float, float],
@@ -96,7 +96,7 @@ def rates_of(h: Array, rate: int, out: Array) -> None:
             out[j, b] = x
 
 
-@kernel()
+@kernel(portable=True)
 def advance_any(
     start: Array,
     network: tuple[Array, int, Array, Array],

@@ -11,7 +11,7 @@ from .._support._compiled import kernel
 _FAST = {"contract", "reassoc", "nsz", "arcp"}  # A runaway must still give infinity or NaN.
 
 
-@kernel(fastmath=_FAST)
+@kernel(portable=True, fastmath=_FAST)
 def shared_rule(
     learned: Array,
     h: Array,
@@ -68,7 +68,7 @@ def shared_rule(
     return out
 
 
-@kernel(fastmath=_FAST)
+@kernel(portable=True, fastmath=_FAST)
 def local_rule(
     weights: Array, h: Array, teacher: Array, rate: Array, seen: Array, step: float, tau: float
 ) -> None:

@@ -41,14 +41,15 @@ def _runge_kutta(
 @kernel()
 def _release(x: Array, outgoing: Array, out: Array) -> None:
     """Sum the weights from the neurons above zero, afresh, so that equal inputs stay equal."""
-    out[:] = 0
+    for i in range(len(x)):
+        out[i] = 0
     for j in range(len(x)):
         if x[j] > 0:
             for i in range(len(x)):
                 out[i] += outgoing[j, i]
 
 
-@kernel(fastmath={"contract"}, error_model="numpy")
+@kernel(portable=True, fastmath={"contract"}, error_model="numpy")
 def advance(
     states: Array,
     constant: Array,
@@ -63,7 +64,7 @@ def advance(
 
     `states` is (trial, variable, neuron) and `outgoing` is (pre, post). The current is
     `constant`, (trial, neuron), plus a row of `varying` up to each time. Returns the states at
-    `times`, (trial, time, variable, neuron), and a row of (neuron, time) for every spike.
+    `times`, (trial, time, variable, neuron), and the neuron and time of every spike, in pairs.
     """
     trials, _, n = states.shape
     records = np.empty((trials, len(times), 3, n))
@@ -77,7 +78,8 @@ def advance(
             for variable in range(3):
                 old[variable, i] = states[trial, variable, i]
         _release(old[0], outgoing, release)
-        for record, until in enumerate(times):
+        for record in range(len(times)):
+            until = times[record]
             for i in range(n):
                 current[i] = constant[trial, i] + varying[record, i]
             while now < until:
@@ -112,7 +114,7 @@ def advance(
             for i in range(n):
                 for variable in range(3):
                     records[trial, record, variable, i] = old[variable, i]
-    return records, np.array(spikes).reshape(-1, 2)
+    return records, np.array(spikes)
 
 
 def advance_together(
@@ -125,7 +127,7 @@ def advance_together(
     times: Array,
     step: float,
 ) -> tuple[Array, Array]:
-    """:func:`advance` without Numba: the same steps, with all the trials in one array.
+    """:func:`advance` with no compiler: the same steps, with all the trials in one array.
 
     Each trial keeps its own clock, and in each round tries one step. A step that ran past a
     crossing is not kept, and is tried again shorter.

@@ -357,7 +357,7 @@ class FitzHughNagumoNetwork:
         self, stimuli: Array, starts: Array, times: Array, steps: float, varying: Varying
     ) -> Iterator[tuple[Array, Array, float]]:
         """Yield the records, the spikes and the time reached, in short blocks."""
-        from .._support._compiled import COMPILED
+        from .._support._compiled import quick_loops
         from ._kernel import advance, advance_together
 
         constants = (1 / self.tau1, 1 / self.tau2, self.a, self.b, self.reversal)
@@ -375,8 +375,8 @@ class FitzHughNagumoNetwork:
                 stops = stops[stops <= end]
                 wanted = np.searchsorted(stops, times[first:last])
                 extra = _bounded("stimulus", read((np.r_[now, stops[:-1]] + stops) / 2))
-            records, spikes = (advance if COMPILED else advance_together)(
+            records, spikes = (advance if quick_loops() else advance_together)(
                 states, currents, extra, outgoing, constants, now, stops, self._step
             )
             states, now, first = records[:, -1].copy(), end, last
-            yield records[:, wanted], spikes, now
+            yield records[:, wanted], spikes.reshape(-1, 2), now

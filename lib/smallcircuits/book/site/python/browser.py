@@ -66,8 +66,10 @@ def start(settings: str) -> list[Callable[..., Any]]:
     _stand_in("filelock")
     _stand_in("platformdirs")
     _put_off_book()
-    from smallcircuits.book.site.python import runner, supplies
+    from smallcircuits._support import _compiled
+    from smallcircuits.book.site.python import javascript, runner, supplies
 
+    _compiled.translate = javascript.translated
     site = json.loads(settings)
     sys.meta_path.insert(0, supplies.Packages(site["modules"]))
     python = runner.Runner(site["lacking"])

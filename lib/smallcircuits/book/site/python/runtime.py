@@ -178,7 +178,7 @@ def library(packages: dict[str, Any]) -> bytes:
         "titles": {name: of["title"] for name, of in packages.items()},
     }
     value = {
-        "worker": (_HERE / "worker.js").read_text("utf-8"),
+        "worker": "".join((_HERE / n).read_text("utf-8") for n in ("kernels.js", "worker.js")),
         "files": {"library.zip": _encoded(_zipped(files))},
         "settings": settings,
     }
