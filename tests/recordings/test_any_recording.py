@@ -86,6 +86,14 @@ def test_the_rule_holds_for_faults_alone_and_in_pairs(cases):
     assert [*filter(None, itertools.starmap(breach, cases(range(4))))] == []
 
 
+@pytest.mark.parametrize("seed", [5, 13, 21, 38])
+def test_noise_and_a_range_that_are_harmless_alone_are_named_together(seed):
+    faults = {"reach": 130, "noise": 0.3}
+    true_gain = (1.0, 0.7, 1.3, -1.0)[seed % 4]
+    assert abs(analyze(filmed(seed, true_gain, **faults)).gain - true_gain) > 0.15
+    assert breach(seed, faults) is None
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_sound_recording_gets_its_gain_and_no_cause_is_named(seed):
     gain = (1.0, 0.7, 1.3, -1.0)[seed % 4]

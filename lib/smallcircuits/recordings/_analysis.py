@@ -164,14 +164,18 @@ def analyze(
     tests = Signatures(path, _bump.as_imaged(path, lag), searched, alpha / len(TESTS), seed)
     doubts = []
     if not math.isnan(correlation):
+
+        def gain_of(other: Array) -> float:
+            moved = _bump.increments(_bump.track_trials(recording, other, region == "bridge"))
+            return _bump.gain_and_correlation(moved)[0]
+
         level, levelled = gain, [*map(_doubts.levelled, trials)]
         if any(trial is not None for trial in levelled):
             even = [old if new is None else new for old, new in zip(trials, levelled, strict=True)]
-            other = _bump.track_trials(
-                recording, _ring(even, recording.angles)[1], region == "bridge"
-            )
-            level = _bump.gain_and_correlation(_bump.increments(other))[0]
-        doubts = _doubts.doubts(recording, path, dff.shape[1], gain, error, lag, level)
+            level = gain_of(_ring(even, recording.angles)[1])
+        parts = np.split(ring, recording.source.starts[1:])
+        quiet = gain_of(np.vstack([_doubts.rebased(part, path.interval) for part in parts]))
+        doubts = _doubts.doubts(recording, path, dff.shape[1], gain, error, lag, level, quiet)
     notes += _cautions(recording, path, increments, gain, error, correlation, doubts)
     return Analysis(
         recording=recording,

@@ -184,6 +184,21 @@ def _bleaching(gain: float, level_gain: float) -> Doubt:
     )
 
 
+def _noisy_baselines(gain: float, quiet_gain: float) -> Doubt:
+    return Doubt(
+        abs(quiet_gain - gain),
+        "The bump stays longer in one part of the ring than in the rest, and noise then lowers the "
+        f"baselines unevenly.{HERE}the gain is {quiet_gain:.2f} with baselines from smoothed "
+        "traces.",
+    )
+
+
+def rebased(dff: Array, interval: float) -> Array:
+    """A trial's ΔF/F against baselines that noise has hardly lowered."""
+    smoothed = uniform_filter1d(dff, max(3, round(_bump.GAIN_WINDOW / interval)), axis=0)
+    return np.asarray(dff - np.percentile(smoothed, _bump.BASELINE_PERCENTILE, axis=0))
+
+
 def levelled(trial: Array) -> Array | None:
     """A trial's raw fluorescence without its slow trend, or None if it has none to speak of."""
     means, width = trial.mean(axis=1), max(1, len(trial) // 10)
@@ -208,6 +223,7 @@ def doubts(
     error: float,
     lag: float,
     level_gain: float,
+    quiet_gain: float,
 ) -> list[Doubt]:
     """The causes that need a note, the largest first. There are none if the gain is sound."""
     steady, count = _steady_heading(path)
@@ -223,6 +239,7 @@ def doubts(
         _slips(path, _gain(path)),
         _slow_frames(path, imaged, gain),
         _bleaching(gain, level_gain),
+        _noisy_baselines(gain, quiet_gain),
         Doubt(
             2 * error,
             "Noise, or too little turning, leaves the gain uncertain."
