@@ -158,7 +158,10 @@ def threshold_velocity(
 
 
 def dead_zone(compass: Compass, *, fastest: float = 3.0, **options: Any) -> tuple[float, float]:
-    """The range of turns that the bump does not follow: :func:`threshold_velocity` each way."""
+    """The range of turns that the bump does not follow: :func:`threshold_velocity` each way.
+
+    Even a perfect compass gets the floor of that search.
+    """
     limit = _checks.positive("fastest", fastest)
     low, high = (threshold_velocity(compass, fastest=v, **options) for v in (-limit, limit))
     return low, high
@@ -169,7 +172,8 @@ def drift(
 ) -> Array:
     """How far the bump moves at rest in `duration` seconds, in rad, from each of `headings`.
 
-    `headings` is a list of them, or how many to spread round the circle.
+    `headings` is a list of them, or how many to spread round the circle. Give a list to know
+    where each began.
     """
     before, after = _readings(compass, _around(headings), 0.0, (0, duration), options)
     return np.asarray(after - before)

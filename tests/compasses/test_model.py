@@ -77,6 +77,15 @@ def test_a_slope_may_refill_one_array_and_write_into_its_argument(ring_model):
         ({"slope": lambda h, v: (np.cos(h) - h) / 0.004}, "too long"),
         ({"angles": np.arange(0, 360, 60)}, "degrees"),
         ({"angles": []}, "three different"),
+        ({"angles": np.linspace(0, 2 * np.pi, 6)}, "endpoint=False"),
+        ({"slope": lambda h, v: np.hstack([h[:6], np.eye(6) @ h[6:]])}, r"\(12, 2\) it returned"),
+        (
+            {
+                "slope": lambda h, v: np.eye(12) @ h,
+                "initial": lambda headings: SIX.bump(headings).T,
+            },
+            "as initial returned it",
+        ),
         ({"initial": lambda headings: np.ones((len(headings), 7))}, r"\(variable, trial\)"),
     ],
 )
@@ -84,6 +93,15 @@ def test_a_faulty_model_is_refused_with_the_cause(changes, message):
     with pytest.raises(ValueError, match=message):
         model = compasses.Model(**{"slope": lambda h, v: 0 * h, "angles": SIX.angles} | changes)
         measure.speeds(model, [1, 2])
+
+
+@pytest.mark.parametrize("instrument", [measure.gain, measure.drift])
+@pytest.mark.parametrize("step", [2, 5, 10])
+def test_a_step_in_milliseconds_is_refused_though_the_run_has_only_one(
+    three_rings, instrument, step
+):
+    with pytest.raises(ValueError, match="in seconds"):
+        instrument(three_rings, step=step)
 
 
 @given(count=st.integers(1, 5000), memory=st.floats(0, 1))

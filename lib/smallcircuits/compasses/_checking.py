@@ -87,8 +87,8 @@ def check(compass: Compass, **options: Any) -> None:
         _require_same(
             np.concatenate([run([k]) for k in range(len(_HEADINGS))]),
             whole,
-            "a batch differs from its trials run singly: does a sum, mean or maximum take in "
-            "all the animals, for want of an axis?",
+            "a batch differs from its trials run singly: perhaps a sum, mean or maximum takes "
+            "in all the animals, for want of an axis",
         )
         _require_same(
             run(calls=200),

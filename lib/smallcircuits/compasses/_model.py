@@ -18,6 +18,7 @@ from ._contract import NOISE_INTERVAL, require_possible
 MOST_STEPS = 10**8  # In one call: about an hour.
 MOST_VARIABLES = 8  # Times the number of cells, when their number must be guessed.
 _DOUBTS = 3  # Steps in a row that look too long, before the step is blamed.
+_LONG = 0.1  # s. One doubt about a step as long as this is enough, since a run may have no more.
 
 
 def _rectified(h: Array) -> Array:
@@ -63,6 +64,11 @@ class Model:
             if not callable(value) and (value is not None or name != "initial"):
                 raise ValueError(f"{name} must be a function, got {type(value).__name__}")
         object.__setattr__(self, "angles", checked_angles(self.angles))
+        if math.isclose(abs(self.angles[-1] - self.angles[0]), 2 * math.pi):
+            raise ValueError(
+                "the first and last of the angles are the same heading: give np.linspace "
+                "endpoint=False"
+            )
         _checks.positive("step", self.step)
         _checks.positive("tau", self.tau)
 
@@ -105,7 +111,7 @@ class Model:
 
     def _variables(self) -> int:
         """The fewest variables for which `slope` returns the shape that it is given."""
-        cells, faults = len(self.angles), []
+        cells, faults = len(self.angles), {}
         most = MOST_VARIABLES * cells
         trials = 2 if cells > 3 else most + 1  # No number of variables can be mistaken for it.
         counts = range(cells, most + 1)
@@ -114,15 +120,20 @@ class Model:
                 with np.errstate(all="ignore"):
                     shape = np.shape(self.slope(np.zeros((count, trials)), np.zeros(trials)))
             except (ValueError, IndexError) as error:
-                faults.append(f"failed: {error}")
+                faults[count] = f"failed: {error}"
                 continue
             if shape == (count, trials):
                 return count
-            faults.append(f"returned the shape {shape}")
+            faults[count] = f"returned the shape {shape}"
+        tried = {faults[count]: count for count in range(4 * cells, 0, -cells)}
         raise ValueError(
-            f"slope(h, velocity) must return the shape of h, (variable, trial). Given h of shape "
-            f"{(cells, trials)} it {faults[0]}. No other number of variables up to {most} works "
-            "either: if it needs more, give initial"
+            "slope(h, velocity) must return the shape of h, (variable, trial), and does so for no "
+            f"number of variables up to {most}. Look below for the number that you meant; if it "
+            "is larger, give initial."
+            + "".join(
+                f"\nGiven h of shape {(count, trials)} it {fault}"
+                for fault, count in sorted(tried.items(), key=lambda each: each[1])
+            )
         )
 
 
@@ -189,7 +200,12 @@ class Running:
 
         def slope(h: Array, time: float) -> Array:
             # Copies, since a slope may write into its arguments, or refill one array of its own.
-            result = np.array(self._model.slope(h.copy(), turns.copy(), **conditions), float)
+            try:
+                result = np.array(self._model.slope(h.copy(), turns.copy(), **conditions), float)
+            except (ValueError, IndexError) as error:
+                source = ", as initial returned it" * (self._model.initial is not None)
+                error.add_note(f"slope was given h of shape {h.shape}{source}.")
+                raise
             if result.shape != h.shape:
                 raise ValueError(f"slope must return the shape {h.shape} of h, got {result.shape}")
             return result + self._noise_at(time) if self._kick else result
@@ -220,11 +236,13 @@ class Running:
             size = np.abs(first).max(axis=0) + 1e-9 * np.abs(h).max(axis=0) / step
             unstable = np.abs(second - first).max(axis=0) > 2 * size + 10 * self._kick
             hurried = (np.abs(turned) > 0.3) & (np.abs(needle) > 1e-6 * np.abs(after).max(axis=0))
-            self._doubts = np.where(unstable | hurried, self._doubts + 1, 0)
+            doubt = _DOUBTS if step >= _LONG else 1
+            self._doubts = np.where(unstable | hurried, self._doubts + doubt, 0)
             if self._doubts.max() >= _DOUBTS:
                 raise ValueError(
                     f"a step of {self._step:g} s is too long for this model, whose variables "
-                    f"change too much within it at t = {self.time:.3g} s: give a shorter step"
+                    f"change too much within it at t = {self.time:.3g} s: give a shorter step, "
+                    "and check that it is in seconds and the velocity in rad/s"
                 )
 
     def _drawn(self) -> Array:

@@ -104,7 +104,8 @@ def bump(
     is_fly = hasattr(run, "hd")
     if not (hasattr(run, "time") and (is_fly or hasattr(run, "rates"))):
         raise ValueError(
-            f"run must have time and rates, as from simulate; got {type(run).__name__}"
+            "run must have time and rates, as from compasses.record or simulate; "
+            f"got {type(run).__name__}"
         )
     time = _checks.array("the run's time", run.time, (None,))
     rates = _checks.array("the run's rates", run.hd if is_fly else run.rates, (len(time), None))

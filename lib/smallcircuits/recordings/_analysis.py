@@ -127,7 +127,10 @@ def analyze(
         the inner 16), where the bump repeats every eight. By default the activity decides.
     """
     if not isinstance(recording, Recording):
-        raise ValueError(f"recording must be a Recording, as read(path) gives, got {recording!r}")
+        raise ValueError(
+            "recording must be a Recording, as read(path) or compasses.film gives, "
+            f"got {type(recording).__name__}"
+        )
     alpha, least = _checks.number("alpha", alpha), len(TESTS) / (_statistics.PERMUTATIONS + 1)
     if not least <= alpha <= 0.5:
         raise ValueError(f"alpha must be from {least:g} to 0.5, got {alpha:g}")
