@@ -2,17 +2,21 @@
 self.compileKernel = (source) => {
   const wholes = new WeakMap(); // The shape of each array, and its numbers in one row.
 
-  const rows = (flat, [length, ...inner], first) => {
-    if (!inner.length) return flat.subarray(first, first + length);
-    const size = inner.reduce((a, b) => a * b);
-    return Array.from({ length }, (_, k) => rows(flat, inner, first + k * size));
-  };
+  const sizeOf = (shape) => shape.reduce((a, b) => a * b, 1);
   const shaped = (shape, flat) => {
-    const array = rows(flat, shape, 0);
+    const { buffer } = flat;
+    let next = flat.byteOffset;
+    const rows = (axis) => {
+      const length = shape[axis];
+      if (axis === shape.length - 1) return new Float64Array(buffer, (next += 8 * length) - 8 * length, length);
+      const array = [];
+      while (array.length < length) array.push(rows(axis + 1));
+      return array;
+    };
+    const array = rows(0);
     wholes.set(array, [shape, flat]);
     return array;
   };
-  const sizeOf = (shape) => shape.reduce((a, b) => a * b, 1);
 
   const numpy = {
     zeros: (shape) => shaped([shape].flat(), new Float64Array(sizeOf([shape].flat()))),
