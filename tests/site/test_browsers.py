@@ -100,7 +100,9 @@ STUDY = """await smallcircuitsProgress.ready;
     const change = async (cell, old, now) => {
         cell.querySelector(".sc-edit")?.click();
         const area = cell.querySelector("textarea");
-        area.value = area.value.replace(old, now);
+        const edited = area.value.replace(old, now);
+        if (edited === area.value) throw new Error(`The cell has no ${old}`);
+        area.value = edited;
         area.oninput();
         area.onfocus();
         await until(() => cell.querySelector(".cm-content .tok-keyword"));
@@ -108,7 +110,7 @@ STUDY = """await smallcircuitsProgress.ready;
         await until(() => !cell.querySelector(".sc-working"));
     };
     const cells = [...document.querySelectorAll(".cell")];
-    await change($(".tag_starter"), /gain = [^]*exp\\(...\\)/,
+    await change($(".tag_starter"), /A = [^]*exp\\(...\\)/,
         "end = drive / (1 - w); return end + (start - end) * np.exp(-t * (1 - w) / tau)");
     const pulse = cells.find((cell) => cell.textContent.includes("def pulse"));
     await change(pulse, "10.0 if", "30.0 if");

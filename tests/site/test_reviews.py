@@ -39,7 +39,7 @@ def test_a_review_is_kept_scored_and_brings_back_what_was_missed(visit, site):
     boxes, status = page.locator(".sc-review .sc-check"), page.locator(".sc-review [role=status]")
     again = boxes.filter(has_text="You missed this one before")
     page.get_by_role("button", name="Start the review").click()
-    expect(again).to_contain_text(["Three of the neurons", "too much slip"])
+    expect(again).to_contain_text(["Three of the neurons", "not steady enough"])
     for k in range(3):
         settle(boxes.nth(k), right=k < 2)
     settle(boxes.nth(2))  # A second try does not count.
