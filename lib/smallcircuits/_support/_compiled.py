@@ -3,8 +3,8 @@
 Copy arrays in a kernel with loops. For ``a[:] = b``, Numba spends seconds compiling the message
 that it would give if the shapes differed.
 
-Without Numba a kernel is the plain function, and the models step whole arrays with NumPy.
-The site's Python sets `translate`, and then the browser compiles the kernels that are `portable`.
+The site's Python has no Numba. It sets `translate`, and the browser compiles the kernels that are
+`portable`. Any other is then the plain function.
 """
 
 import hashlib
@@ -22,11 +22,6 @@ except ImportError:
 
 COMPILED = numba is not None
 translate: Callable[[Callable[..., Any]], Any] | None = None
-
-
-def quick_loops() -> bool:
-    """Whether the portable kernels are compiled, by Numba or by a browser."""
-    return COMPILED or translate is not None
 
 
 @cache

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._support._checks import Array
-from .._support._compiled import kernel, quick_loops
+from .._support._compiled import kernel
 
 
 @kernel()
@@ -18,17 +18,6 @@ def _slope(logs: Array, inhibition: Array, growth: Array, rates: Array, out: Arr
         for j in range(len(logs)):
             total += inhibition[i, j] * rates[j]
         out[i] = growth[i] - total
-
-
-def _slope_together(
-    logs: Array, inhibition: Array, growth: Array, rates: Array, out: Array
-) -> None:
-    """:func:`_slope` with no compiler, where the sum over pairs of neurons takes the time."""
-    out[:] = growth - inhibition @ np.exp(logs, rates)
-
-
-if not quick_loops():
-    _slope = _slope_together
 
 
 @kernel()

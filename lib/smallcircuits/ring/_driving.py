@@ -193,7 +193,6 @@ class State:
     def _integrate(
         self, times: Array, turning: Array, records: int, step: float, inputs: Inputs
     ) -> Array:
-        from .._support._compiled import quick_loops
         from ._kernel import advance_any, advance_cosine
 
         e, fastest = self._equation, np.abs(turning).max()
@@ -209,10 +208,6 @@ class State:
         noise = self._noise_until(position, position + len(times) * pace)
         turning = np.ascontiguousarray(turning).reshape(records, len(times) // records, -1)
         shared = (step / e.tau, turning, noise, position - self._first, pace)
-        if not quick_loops():
-            extra = inputs.stimulus(times).transpose(0, 2, 1) if inputs.stimulus else None
-            alive = None if inputs.alive is None else inputs.alive.T
-            return self._in_numpy(extra, alive, *shared)
         if e.cosine and inputs.stimulus is None and inputs.alive is None:
             ring = (np.cos(e.angles), np.sin(e.angles), *e.cosine, e.cosine[0] * e.tau, e.drive[0])
             return np.asarray(advance_cosine(self._h, ring, *shared))
@@ -225,40 +220,6 @@ class State:
             ones if inputs.alive is None else np.ascontiguousarray(inputs.alive.T * ones),
         )
         return np.asarray(advance_any(self._h, network, *shared))
-
-    def _in_numpy(
-        self,
-        stimulus: Array | None,
-        alive: Array | None,
-        ratio: float,
-        turning: Array,
-        noise: Array,
-        position: float,
-        pace: float,
-    ) -> Array:
-        """The steps of the kernels, on whole arrays, for where there is no compiler."""
-        change, h, states, count = self._equation.change, self._h, [], 0
-        velocities = turning if turning.any() else np.full(turning.shape[:2], None)
-
-        def extra(stage: int) -> Any:
-            given = None if stimulus is None else stimulus[min(count, len(stimulus) - 1)]
-            if not self._noise:
-                return given
-            now = position + (count + stage) * pace
-            k = max(0, min(int(now), len(noise) - 2))
-            kick = noise[k] + (now - k) * (noise[k + 1] - noise[k])
-            return kick if given is None else given + kick
-
-        with np.errstate(over="ignore", invalid="ignore"):
-            for record in velocities:
-                for velocity in record:
-                    first = change(h, velocity, extra(0), alive)
-                    h = h + ratio / 2 * (
-                        first + change(h + ratio * first, velocity, extra(1), alive)
-                    )
-                    count += 1
-                states.append(h)
-        return np.array(states)
 
     def _noise_until(self, begin: float, end: float) -> Array:
         """The samples that span these positions, drawn in order and each only once."""

@@ -1,4 +1,7 @@
-"""The compiled integrator of the spiking network; docs/competition.md states the scheme."""
+"""The compiled integrator of the spiking network; docs/competition.md states the scheme.
+
+Trials lie along the last axis of the working arrays, so that one instruction serves several.
+"""
 
 import numpy as np
 
@@ -7,8 +10,10 @@ from .._support._compiled import kernel
 
 OVERSHOOT = 1e-5  # The part of a full step by which a step may run past a crossing of zero.
 
+_inlined = kernel(fastmath={"contract"}, error_model="numpy", forceinline=True)
 
-@kernel(inline="always")
+
+@_inlined
 def _slope(
     x: float, y: float, z: float, current: float, release: float, constants: tuple[float, ...]
 ) -> tuple[float, float, float]:
@@ -21,7 +26,7 @@ def _slope(
     )
 
 
-@kernel(inline="always")
+@_inlined
 def _runge_kutta(
     x: float, y: float, z: float, current: float, release: float, c: tuple[float, ...], h: float
 ) -> tuple[float, float, float]:
@@ -39,14 +44,22 @@ def _runge_kutta(
 
 
 @kernel()
-def _release(x: Array, outgoing: Array, out: Array) -> None:
-    """Sum the weights from the neurons above zero, afresh, so that equal inputs stay equal."""
+def _release(x: Array, outgoing: Array, b: int, out: Array) -> None:
+    """Sum the weights from the neurons above zero in trial b, afresh, so that equals stay equal."""
     for i in range(len(x)):
-        out[i] = 0
+        out[i, b] = 0
     for j in range(len(x)):
-        if x[j] > 0:
+        if x[j, b] > 0:
             for i in range(len(x)):
-                out[i] += outgoing[j, i]
+                out[i, b] += outgoing[j, i]
+
+
+@_inlined
+def _copy(states: Array, out: Array) -> None:
+    for variable in range(3):
+        for i in range(states.shape[1]):
+            for b in range(states.shape[2]):
+                out[variable, i, b] = states[variable, i, b]
 
 
 @kernel(portable=True, fastmath={"contract"}, error_model="numpy")
@@ -60,102 +73,69 @@ def advance(
     times: Array,
     step: float,
 ) -> tuple[Array, Array]:
-    """Run each trial from `begin` through `times`.
+    """Run the trials from `begin` through `times`.
 
-    `states` is (trial, variable, neuron) and `outgoing` is (pre, post). The current is
-    `constant`, (trial, neuron), plus a row of `varying` up to each time. Returns the states at
-    `times`, (trial, time, variable, neuron), and the neuron and time of every spike, in pairs.
-    """
-    trials, _, n = states.shape
-    records = np.empty((trials, len(times), 3, n))
-    spikes = [0.0][:0]
-    old, new, release = np.empty((3, n)), np.empty((3, n)), np.empty(n)
-    current = np.empty(n)
-    slack = OVERSHOOT * step
-    for trial in range(trials):
-        now = begin
-        for i in range(n):
-            for variable in range(3):
-                old[variable, i] = states[trial, variable, i]
-        _release(old[0], outgoing, release)
-        for record in range(len(times)):
-            until = times[record]
-            for i in range(n):
-                current[i] = constant[trial, i] + varying[record, i]
-            while now < until:
-                fastest = 0.0  # Bounds the decay rate of x, and how fast x moves.
-                for i in range(n):
-                    x, y, z = old[0, i], old[1, i], old[2, i]
-                    speed = _slope(x, y, z, current[i], 0.0, constants)[0]
-                    fastest = max(fastest, (x * x + abs(z)) * constants[0], 2 * abs(speed))
-                h = min(step, until - now, 1.5 / fastest)
-                while True:
-                    for i in range(n):
-                        new[0, i], new[1, i], new[2, i] = _runge_kutta(
-                            old[0, i], old[1, i], old[2, i], current[i], release[i],
-                            constants, h,
-                        )  # fmt: skip
-                    crossing = np.inf
-                    for i in range(n):
-                        if (old[0, i] > 0) != (new[0, i] > 0):
-                            crossing = min(crossing, h * old[0, i] / (old[0, i] - new[0, i]))
-                    if h - crossing <= slack:
-                        break
-                    h = crossing + slack / 2
-                if crossing < np.inf:
-                    _release(new[0], outgoing, release)
-                    for i in range(n):
-                        if old[0, i] <= 0 < new[0, i]:
-                            spikes.append(float(i))
-                            spikes.append(now + h * old[0, i] / (old[0, i] - new[0, i]))
-                for i in range(n):
-                    old[0, i], old[1, i], old[2, i] = new[0, i], new[1, i], new[2, i]
-                now = until if h == until - now else now + h
-            for i in range(n):
-                for variable in range(3):
-                    records[trial, record, variable, i] = old[variable, i]
-    return records, np.array(spikes)
-
-
-def advance_together(
-    states: Array,
-    constant: Array,
-    varying: Array,
-    outgoing: Array,
-    constants: tuple[float, ...],
-    begin: float,
-    times: Array,
-    step: float,
-) -> tuple[Array, Array]:
-    """:func:`advance` with no compiler: the same steps, with all the trials in one array.
+    `states` is (variable, neuron, trial) and `outgoing` is (pre, post). The current is
+    `constant`, (neuron, trial), plus a row of `varying` up to each time. Returns the states at
+    `times`, (time, variable, neuron, trial), and the neuron and time of every spike, in pairs.
 
     Each trial keeps its own clock, and in each round tries one step. A step that ran past a
-    crossing is not kept, and is tried again shorter.
+    crossing of zero is not kept, and is tried again shorter.
     """
-    trials, slack = len(states), OVERSHOOT * step
-    records, spikes = np.empty((trials, len(times), *states.shape[1:])), [np.empty((0, 2))]
-    old, now = states.transpose(1, 0, 2).copy(), np.full(trials, begin)
-    record, retry = np.zeros(trials, int), np.full(trials, np.inf)
-    while (going := record < len(times)).any():
-        due = record.clip(max=len(times) - 1)
-        x, y, z = old
-        current, left = constant + varying[due], times[due] - now
-        speed = _slope(x, y, z, current, 0.0, constants)[0]
-        fastest = np.maximum((x * x + abs(z)) * constants[0], 2 * abs(speed)).max(axis=1)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            h = np.minimum(np.minimum(retry, left), np.minimum(step, 1.5 / fastest))
-            release = (x > 0) @ outgoing
-            new = np.array(_runge_kutta(x, y, z, current, release, constants, h[:, None]))
-            when = np.where((x > 0) != (new[0] > 0), h[:, None] * x / (x - new[0]), np.inf)
-        crossing = when.min(axis=1)
-        kept = h - crossing <= slack
-        retry = np.where(kept, np.inf, crossing + slack / 2)
-        who, cell = np.nonzero(kept[:, None] & (x <= 0) & (new[0] > 0))
-        if len(who):
-            spikes.append(np.column_stack([cell, now[who] + when[who, cell]]))
-        old = np.where(kept[:, None], new, old)
-        there = kept & going & (h == left)
-        now = np.where(there, times[due], now + h * kept)
-        records[there, due[there]] = old[:, there].swapaxes(0, 1)
-        record += there
-    return records, np.concatenate(spikes)
+    _, n, trials = states.shape
+    records, spikes = np.empty((len(times), 3, n, trials)), [0.0][:0]
+    old, new, current = states.copy(), states.copy(), constant.copy()
+    release = constant.copy()
+    x, y, z, x1, y1, z1 = old[0], old[1], old[2], new[0], new[1], new[2]
+    now, h, retry = np.empty(trials), np.empty(trials), np.empty(trials)
+    fastest, crossed = np.empty(trials), np.empty(trials)
+    slack = OVERSHOOT * step
+    for b in range(trials):
+        now[b], retry[b] = begin, np.inf
+        _release(x, outgoing, b, release)
+    for record in range(len(times)):
+        until = times[record]
+        for i in range(n):
+            for b in range(trials):
+                current[i, b] = constant[i, b] + varying[record, i]
+        going = until > begin
+        while going:
+            for b in range(trials):
+                fastest[b] = crossed[b] = 0.0
+            for i in range(n):
+                for b in range(trials):  # Bound the decay rate of x, and how fast x moves.
+                    speed, _a, _b = _slope(x[i, b], y[i, b], z[i, b], current[i, b], 0.0, constants)
+                    stiffness = (x[i, b] * x[i, b] + abs(z[i, b])) * constants[0]
+                    fastest[b] = max(fastest[b], stiffness, 2 * abs(speed))
+            for b in range(trials):
+                h[b] = min(step, until - now[b], 1.5 / fastest[b], retry[b])
+            for i in range(n):
+                for b in range(trials):
+                    x1[i, b], y1[i, b], z1[i, b] = _runge_kutta(
+                        x[i, b], y[i, b], z[i, b], current[i, b], release[i, b], constants, h[b]
+                    )
+                for b in range(trials):
+                    crossed[b] += (x[i, b] > 0) != (x1[i, b] > 0)
+            going = False
+            for b in range(trials):
+                retry[b] = np.inf
+                if crossed[b]:
+                    first = np.inf
+                    for i in range(n):
+                        if (x[i, b] > 0) != (x1[i, b] > 0):
+                            first = min(first, h[b] * x[i, b] / (x[i, b] - x1[i, b]))
+                    if h[b] - first > slack:
+                        retry[b], h[b] = first + slack / 2, 0.0
+                        for i in range(n):
+                            x1[i, b], y1[i, b], z1[i, b] = x[i, b], y[i, b], z[i, b]
+                    else:
+                        _release(x1, outgoing, b, release)
+                    for i in range(n):
+                        if x[i, b] <= 0 < x1[i, b]:
+                            spikes.append(float(i))
+                            spikes.append(now[b] + h[b] * x[i, b] / (x[i, b] - x1[i, b]))
+                now[b] = until if h[b] == until - now[b] else now[b] + h[b]
+                going = True if now[b] < until else going
+            _copy(new, old)
+        _copy(old, records[record])
+    return records, np.array(spikes)

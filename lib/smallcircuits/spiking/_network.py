@@ -24,7 +24,8 @@ LARGEST = 100.0  # Of any stimulus, state or constant; the model's own scale is 
 MOST_VALUES = 100_000_000  # Returned by one call.
 MOST_WORK = 1e11  # Neurons × steps × trials: tens of minutes.
 BLOCK_WORK = 2e6  # The same, between updates of the progress bar.
-BLOCK_RECORDS = 200_000  # Neurons × times × trials held at once.
+BLOCK_RECORDS = 1_000_000  # Neurons × times × trials held at once.
+BATCH = 64  # Trials that run side by side.
 
 # A stimulus that changes: its values at given times, and how long each is held.
 Varying = tuple[_inputs.Sampler, float] | None
@@ -286,7 +287,7 @@ class FitzHughNagumoNetwork:
                 f"{MOST_VALUES:,} bits: ask for fewer"
             )
         steps = self._steps(stimuli, starts, when[-1], varying)
-        size = max(1, int(min(BLOCK_WORK / steps, BLOCK_RECORDS / len(when)) / self.n_neurons))
+        size = max(1, min(BATCH, BLOCK_RECORDS // len(when) // self.n_neurons))
 
         def batch(first: int) -> NDArray[np.bool_]:
             rows = slice(first, first + size)
@@ -357,12 +358,11 @@ class FitzHughNagumoNetwork:
         self, stimuli: Array, starts: Array, times: Array, steps: float, varying: Varying
     ) -> Iterator[tuple[Array, Array, float]]:
         """Yield the records, the spikes and the time reached, in short blocks."""
-        from .._support._compiled import quick_loops
-        from ._kernel import advance, advance_together
+        from ._kernel import advance
 
         constants = (1 / self.tau1, 1 / self.tau2, self.a, self.b, self.reversal)
-        currents = np.ascontiguousarray(stimuli + self.bias)
-        outgoing, states = self.inhibition.T.copy(), starts.copy()
+        currents = (stimuli + self.bias).T.copy()
+        outgoing, states = self.inhibition.T.copy(), starts.transpose(1, 2, 0).copy()
         blocks = math.ceil(steps * self.n_neurons / BLOCK_WORK)
         now, first = 0.0, 0
         for end in np.linspace(0, times[-1], blocks + 1)[1:].tolist():
@@ -375,8 +375,8 @@ class FitzHughNagumoNetwork:
                 stops = stops[stops <= end]
                 wanted = np.searchsorted(stops, times[first:last])
                 extra = _bounded("stimulus", read((np.r_[now, stops[:-1]] + stops) / 2))
-            records, spikes = (advance if quick_loops() else advance_together)(
+            records, spikes = advance(
                 states, currents, extra, outgoing, constants, now, stops, self._step
             )
-            states, now, first = records[:, -1].copy(), end, last
-            yield records[:, wanted], spikes.reshape(-1, 2), now
+            states, now, first = records[-1].copy(), end, last
+            yield records[wanted].transpose(3, 0, 1, 2), spikes.reshape(-1, 2), now
