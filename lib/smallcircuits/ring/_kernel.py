@@ -20,6 +20,30 @@ def gaussian(rng: np.random.Generator, deviation: float, out: Array) -> None:
 
 
 # Fused multiply-add only: infinities and NaN keep their meaning, so that a runaway is seen.
+_inlined = kernel(fastmath={"contract"}, forceinline=True)
+
+
+@_inlined
+def _among(noise: Array, now: float) -> tuple[int, float]:
+    """The sample of noise before the place `now`, and how far it is on the way to the next."""
+    sample = max(0, min(int(now), len(noise) - 2))
+    return sample, now - sample
+
+
+@_inlined
+def _slope(h: float, heard: float, early: float, late: float, blend: float) -> float:
+    """τ dh/dt. A neuron has `heard` its drive and the others, and noise between two samples."""
+    return heard - h + ((1 - blend) * early + blend * late)
+
+
+@_inlined
+def _heun(h: Array, before: Array, states: Array, record: int) -> None:
+    """Heun's step is the mean of the state `before` and the result of two Euler steps from it."""
+    for j in range(h.shape[0]):
+        for b in range(h.shape[1]):
+            h[j, b] = before[j, b] = states[record, j, b] = (h[j, b] + before[j, b]) / 2
+
+
 @kernel(portable=True, fastmath={"contract"})
 def advance_cosine(
     start: Array,
@@ -35,8 +59,6 @@ def advance_cosine(
     `start` is (neuron, trial) and `noise` is (sample, neuron, trial). `ratio` is the step over τ.
     Time starts at `position` in the noise samples and moves on by `pace` at each step. Returns
     the state after each record: (record, neuron, trial).
-
-    Heun's step is written as the mean of the state and the result of two Euler steps from it.
     """
     cos, sin, excitation, inhibition, gain, drive = ring
     size, trials = start.shape
@@ -44,10 +66,11 @@ def advance_cosine(
     own = int(columns > 1)
     states = np.empty((records, size, trials))
     h, before = start.copy(), start.copy()
-    total, along_cos, along_sin = np.empty(trials), np.empty(trials), np.empty(trials)
-    uniform = inhibition / size
+    total, along_cos, along_sin = np.zeros(trials), np.zeros(trials), np.zeros(trials)
+    uniform, tuned, turned = inhibition / size, excitation / size, gain / size
     for record in range(records):
         for step in range(steps):
+            count = record * steps + step
             for stage in range(2):
                 # The weights have rank 3, so three sums stand in for the matrix product.
                 for b in range(trials):
@@ -59,30 +82,24 @@ def advance_cosine(
                         total[b] += rate
                         along_cos[b] += rate * c
                         along_sin[b] += rate * s
-                now = position + (record * steps + step + stage) * pace
-                sample = max(0, min(int(now), len(noise) - 2))
-                blend = now - sample
                 for b in range(trials):
-                    v_in, x, y = gain * turning[record, step, b * own], along_cos[b], along_sin[b]
-                    along_cos[b] = excitation * x - v_in * y
-                    along_sin[b] = excitation * y + v_in * x
+                    v_in, x, y = turned * turning[record, step, b * own], along_cos[b], along_sin[b]
+                    total[b] = uniform * total[b] + drive
+                    along_cos[b] = tuned * x - v_in * y
+                    along_sin[b] = tuned * y + v_in * x
+                k, blend = _among(noise, position + (count + stage) * pace)
                 for j in range(size):
-                    c, s = cos[j] / size, sin[j] / size
+                    c, s = cos[j], sin[j]
                     for b in range(trials):
-                        recurrent = uniform * total[b] + c * along_cos[b] + s * along_sin[b]
-                        kick = (1 - blend) * noise[sample, j, b] + blend * noise[sample + 1, j, b]
-                        h[j, b] += ratio * (-h[j, b] + recurrent + drive + kick)
-            for j in range(size):
-                for b in range(trials):
-                    h[j, b] = before[j, b] = (h[j, b] + before[j, b]) / 2
-        for j in range(size):
-            for b in range(trials):
-                states[record, j, b] = h[j, b]
+                        heard = total[b] + c * along_cos[b] + s * along_sin[b]
+                        early, late = noise[k, j, b], noise[k + 1, j, b]
+                        h[j, b] += ratio * _slope(h[j, b], heard, early, late, blend)
+            _heun(h, before, states, record)
     return states
 
 
 @kernel()
-def rates_of(h: Array, rate: int, out: Array) -> None:
+def rates_of(h: Array, rate: int, alive: Array, out: Array) -> None:
     """Fill `out` with the rates of (neuron, trial) activities. `rate` is a place in RATES."""
     for j in range(h.shape[0]):
         for b in range(h.shape[1]):
@@ -93,7 +110,7 @@ def rates_of(h: Array, rate: int, out: Array) -> None:
                 x = max(x, 0.0) + math.log1p(math.exp(-abs(x)))
             elif rate == 2:
                 x = (1 + math.tanh(x / 2)) / 2
-            out[j, b] = x
+            out[j, b] = x * alive[j, b]
 
 
 @kernel(portable=True)
@@ -117,29 +134,20 @@ def advance_any(
     own = int(columns > 1)
     states = np.empty((records, size, trials))
     h, before = start.copy(), start.copy()
-    rates, heard = np.empty((size, trials)), np.empty((2 * size, trials))
+    rates, sums = np.empty((size, trials)), np.empty((2 * size, trials))
     for record in range(records):
         for step in range(steps):
             count = record * steps + step
             given = drive[min(count, len(drive) - 1)]
             for stage in range(2):
-                rates_of(h, rate, rates)
+                rates_of(h, rate, alive, rates)
+                np.dot(stacked, rates, sums)
+                k, blend = _among(noise, position + (count + stage) * pace)
                 for j in range(size):
                     for b in range(trials):
-                        rates[j, b] *= alive[j, b]
-                np.dot(stacked, rates, heard)
-                now = position + (count + stage) * pace
-                sample = max(0, min(int(now), len(noise) - 2))
-                blend = now - sample
-                for j in range(size):
-                    for b in range(trials):
-                        total = heard[j, b] + turning[record, step, b * own] * heard[size + j, b]
-                        total += (1 - blend) * noise[sample, j, b] + blend * noise[sample + 1, j, b]
-                        h[j, b] += ratio * (-h[j, b] + total + given[j, b])
-            for j in range(size):
-                for b in range(trials):
-                    h[j, b] = before[j, b] = (h[j, b] + before[j, b]) / 2
-        for j in range(size):
-            for b in range(trials):
-                states[record, j, b] = h[j, b]
+                        heard = sums[j, b] + turning[record, step, b * own] * sums[size + j, b]
+                        heard += given[j, b]
+                        early, late = noise[k, j, b], noise[k + 1, j, b]
+                        h[j, b] += ratio * _slope(h[j, b], heard, early, late, blend)
+            _heun(h, before, states, record)
     return states

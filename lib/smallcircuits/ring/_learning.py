@@ -93,7 +93,7 @@ def _teacher(size: int, each: dict[str, Array]) -> Array:
     edge, offset = np.cos(each["half_width"]), evenly(size)[:, None]
     height, offset = each["vision"] * HEIGHT / (1 - edge), offset - each["heading"]
     parts = 1 - each["vision"], -height * edge, height * np.cos(offset), height * np.sin(offset)
-    return np.array(np.broadcast_arrays(*parts))
+    return np.array(np.broadcast_arrays(*parts)).transpose(2, 0, 1).copy()
 
 
 def _blocks(
@@ -229,13 +229,13 @@ def learn(
     every = int(np.clip(round(_checks.positive("interval", interval) / held), 1, len(felt)))
     if rings * len(felt) / every > MOST_RECORDS:
         raise ValueError(f"this life has too many records: give an interval above {interval:g} s")
-    rates = np.array([each["learning_rate"], each["gain_rate"], each["slowing"] ** 2])
+    rates = np.column_stack([each["learning_rate"], each["gain_rate"], each["slowing"] ** 2])
     angles = evenly(size)
     fixed = np.array([np.cos(angles), np.sin(angles)]), _teacher(size, each), rates
 
     def live(parts: int) -> Array | None:
-        learned = np.array([each["excitation"], each["inhibition"], each["gain"]])
-        h, records = np.zeros((size, rings)), [np.r_[learned, np.zeros((1, rings))][None]]
+        learned = np.column_stack([each["excitation"], each["inhibition"], each["gain"]])
+        h, records = np.zeros((rings, size)), [np.r_[learned.T, np.zeros((1, rings))][None]]
         for first, turns, headings in _blocks(felt, scene, parts, held / parts):
             done = first + 1 + np.arange(len(turns) // parts)
             kept = ((done % every == 0) | (done == len(felt))).repeat(parts)
@@ -300,16 +300,16 @@ def learn_synapses(
     teacher = _teacher(size, each)
 
     def live(parts: int) -> Array | None:
-        now, h = stack.transpose(1, 2, 0).copy(), np.zeros((size, rings))
+        now, h = stack.copy(), np.zeros((rings, size))
         for _, _, headings in _blocks(scene, scene, parts, held / parts):
             local_rule(now, h, teacher, each["learning_rate"], headings, held / parts, TAU)
             if not _bounded(now, h):
                 return None
-            active = (h > 0).T
-            among = now.transpose(2, 0, 1) * active[:, None] * active[..., None]
+            active = h > 0
+            among = now * active[:, None] * active[..., None]
             if held / parts / TAU * (1 - np.linalg.eigvals(among).real.min()) > 2:
                 return None
-        return now.transpose(2, 0, 1).reshape(*shape, size, size)
+        return now.reshape(*shape, size, size)
 
     def flat(adults: Array) -> Array:
         return adults.reshape(rings, -1).T

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -72,6 +73,7 @@ def edge_cosine(cosines: Array, excitation: float) -> Array:
     return edge[..., 0]
 
 
+@lru_cache(4096)
 def inhibition_for(n_neurons: int, excitation: float, drive_per_amplitude: float) -> float:
     """The weakest inhibition that keeps the bump's amplitude at or below A, given c/A."""
     angles = evenly(n_neurons)
