@@ -73,3 +73,18 @@ def unknown(a):
 def test_what_javascript_would_read_otherwise_is_refused(function):
     with pytest.raises(NotImplementedError, match=f"{function.__name__} cannot be translated"):
         javascript.source(function)
+
+
+def doubled(a):
+    return 2 * a
+
+
+def row_doubled(a):
+    return 2 * a[0]
+
+
+@pytest.mark.parametrize("function", [doubled, row_doubled])
+def test_arithmetic_on_a_whole_array_is_refused(tab, function):
+    code = f"""import js, numpy as np
+js.compileKernel({javascript.source(function)!r})('{{"parts": [[2, 1]]}}', np.ones(2))"""
+    assert "cannot do arithmetic on a whole array" in tab.evaluate(RUN, code)

@@ -3,7 +3,7 @@
 A small network takes many small steps, and NumPy spends its time on the calls. But a kernel is
 only loops and arithmetic on numbers, so it can be translated line by line. An array becomes nested
 rows of floats, and ``a[i, j]`` becomes ``a[i][j]``. Arithmetic on whole arrays, and an index that
-counts from the end, have no meaning there. `kernels.js` has the functions that a translation calls.
+counts from the end, are both refused. `kernels.js` has the functions that a translation calls.
 """
 
 import ast

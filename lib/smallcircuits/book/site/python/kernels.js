@@ -2,6 +2,12 @@
 self.compileKernel = (source) => {
   const wholes = new WeakMap(); // The shape of each array, and its numbers in one row.
 
+  // JavaScript would otherwise turn an array into text, or into NaN.
+  const refuse = () => {
+    throw new TypeError("a portable kernel cannot do arithmetic on a whole array");
+  };
+  Float64Array.prototype.valueOf = refuse;
+
   const sizeOf = (shape) => shape.reduce((a, b) => a * b, 1);
   const shaped = (shape, flat) => {
     const { buffer } = flat;
@@ -9,7 +15,7 @@ self.compileKernel = (source) => {
     const rows = (axis) => {
       const length = shape[axis];
       if (axis === shape.length - 1) return new Float64Array(buffer, (next += 8 * length) - 8 * length, length);
-      const array = [];
+      const array = Object.assign([], { valueOf: refuse });
       while (array.length < length) array.push(rows(axis + 1));
       return array;
     };
