@@ -5,9 +5,12 @@ import re
 import zipfile
 
 import nbformat
+import numpy as np
 import pytest
+from PIL import Image
 
 from smallcircuits.book import export
+from smallcircuits.book.export import results
 from smallcircuits.book.site.downloads import colab_address
 from smallcircuits.cli import main
 
@@ -129,3 +132,12 @@ def test_notebooks_are_refreshed_unless_the_reader_changed_them(copy, tmp_path):
     assert main(command) == 0
     assert mine.read_text("utf-8") == "my work"
     assert "A new ending." in [cell.source for cell in nbformat.read(untouched, 4).cells]
+
+
+def test_a_palette_keeps_the_pale_shades_of_a_heat_map():
+    shades = np.linspace([230, 240, 250], [255, 255, 255], 25).repeat(8, axis=0)
+    edges = np.random.default_rng(0).integers(256, size=(200, 4, 3))
+    picture = np.hstack([shades[:, None].repeat(50, axis=1), edges]).astype(np.uint8)
+    small = results.with_palette(Image.fromarray(picture))
+    error = np.abs(np.asarray(small.convert("RGB"), int) - picture)
+    assert small.mode == "P" and error[:, :50].max() == 0 and error.max() < 64

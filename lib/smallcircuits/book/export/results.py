@@ -4,6 +4,7 @@ import base64
 import io
 from typing import Any
 
+import numpy as np
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 from PIL import Image
@@ -37,6 +38,25 @@ def verdicts(run: NotebookNode) -> list[str]:
     return _marked(run, "verdict")
 
 
+def with_palette(image: Image.Image) -> Image.Image:
+    """`image` in 256 colours, for a file a third of the size.
+
+    Half are the commonest ones exactly, or the pale parts of a heat map would show false patches.
+    """
+    pixels = np.asarray(image.convert("RGBX")).view(np.uint32).ravel()
+    starts = np.flatnonzero(np.r_[True, pixels[1:] != pixels[:-1]])  # Of each run of one colour.
+    lengths = np.diff(starts, append=len(pixels))
+    colours, which = np.unique(pixels[starts], return_inverse=True)
+    strip = Image.frombytes("RGBX", (len(colours), 1), colours.tobytes()).convert("RGB")
+    common = np.argsort(-np.bincount(which, lengths))[:128]
+    rough = strip.quantize(128, Image.Quantize.MAXCOVERAGE)
+    places = np.asarray(rough)[0] + np.uint8(len(common))
+    places[common] = np.arange(len(common))
+    result = Image.frombytes("P", image.size, places[which].repeat(lengths).tobytes())
+    result.putpalette([*np.asarray(strip)[0, common].flat, *(rough.getpalette() or [])])
+    return result
+
+
 def plain(output: NotebookNode) -> list[NotebookNode]:
     """What a notebook shows in place of one output that was made for the site."""
     payload = output.get("data", {}).get(outputs.MIME)
@@ -45,9 +65,7 @@ def plain(output: NotebookNode) -> list[NotebookNode]:
     bundles: list[tuple[dict[str, Any], dict[str, Any]]] = []
     if "frames" in payload:
         image = Image.open(io.BytesIO(base64.b64decode(payload["frames"][payload["start"]])))
-        # With a palette the file is a third of the size, and looks the same.
-        small = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        bundles.append(figures.notebook_image(small, payload["alt"]))
+        bundles.append(figures.notebook_image(with_palette(image), payload["alt"]))
     if "caption" in payload:
         note = "" if payload["kind"] == "figure" else " *Run the cell to get the controls.*"
         bundles.append((outputs.markdown(payload["caption"] + note), {}))
