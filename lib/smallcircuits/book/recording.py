@@ -50,7 +50,7 @@ class Recorder:
                 self.refuse = True
                 return result
             key = snapshot.call_key(function, *args, **keywords)
-            self.calls[key] = snapshot.pack(result, self.namespace, {})
+            self.calls[key] = snapshot.pack(result, self.namespace, {}, limit=snapshot.CALL_LIMIT)
             if function.__name__ == "train" and self.calls[key]:
                 self.flies[f"{key} {id(result)}"] = result  # Kept alive, so its id stays its own.
             return result

@@ -26,7 +26,8 @@ import numpy as np
 
 from smallcircuits.book.selfchecks.judging import Judge
 
-LIMIT = 8_000_000  # Bytes for one value. The browser works out a larger one for itself.
+LIMIT = 2_000_000  # Bytes for one value. The browser works out a larger one for itself.
+CALL_LIMIT = 8_000_000  # For what one of the `KEPT` calls gave, which it cannot work out.
 _PORTABLE = {"numpy", "scipy", "sympy", "smallcircuits", *sys.stdlib_module_names} - {"__main__"}
 # The browser cannot train or download, so it is given what these calls gave the build.
 KEPT = {
@@ -178,12 +179,15 @@ def _source(code: CodeType) -> str:
 
 
 class _Packer(pickle.Pickler):
-    def __init__(self, namespace: dict[str, Any], kept: Mapping[int, str], refuse: bool) -> None:
+    def __init__(
+        self, namespace: dict[str, Any], kept: Mapping[int, str], refuse: bool, limit: int
+    ) -> None:
         self.file, self.namespace, self.kept, self.refuse = io.BytesIO(), namespace, kept, refuse
+        self.limit = limit
         super().__init__(self.file, protocol=4)
 
     def persistent_id(self, value: Any) -> Any:
-        if self.file.tell() > LIMIT:
+        if self.file.tell() > self.limit:
             raise pickle.PicklingError("too large")
         if not (function := _own(value, self.namespace)):
             return self.kept.get(id(value))
@@ -202,7 +206,7 @@ class _Packer(pickle.Pickler):
         recording = type(value).__name__ == "Recording"
         if self.refuse and recording and value.source.name != "simulated imaging":
             raise pickle.PicklingError("the site may not hold real recordings of flies")
-        if not named and getattr(value, "nbytes", 0) > LIMIT:
+        if not named and getattr(value, "nbytes", 0) > self.limit:
             raise pickle.PicklingError("too large")
         # The browser's Python has 32 bits, and its NumPy will not count or index with more.
         if type(value) is np.ndarray and value.dtype == np.int64 and (abs(value) < 2**31).all():
@@ -234,16 +238,20 @@ class _Unpacker(pickle.Unpickler):
 
 
 def pack(
-    value: Any, namespace: dict[str, Any], kept: Mapping[int, str], refuse: bool = False
+    value: Any,
+    namespace: dict[str, Any],
+    kept: Mapping[int, str],
+    refuse: bool = False,
+    limit: int = LIMIT,
 ) -> str:
     """`value` as text, or nothing if it cannot travel or holds a real recording that we `refuse`.
 
     A part whose ``id`` is in `kept` travels as the name that it has there.
     """
-    packer = _Packer(namespace, kept, refuse)
+    packer = _Packer(namespace, kept, refuse, limit)
     with contextlib.suppress(Exception):  # Pickle raises errors of many types.
         packer.dump(value)
-        if packer.file.tell() <= LIMIT:
+        if packer.file.tell() <= limit:
             return base64.b64encode(zlib.compress(packer.file.getvalue(), 1)).decode()
     return ""
 

@@ -29,7 +29,7 @@ Cell = dict[str, Any]
 
 # The most letters of a packed value, by the role of the cells that read it. A larger one is worked
 # out in the browser. One above `_SMALL` has a file of its own.
-_SMALL, _ROOM = 20_000, {"open": 2_000_000, "starter": 8_000_000, "folded": 150_000}
+_SMALL, _ROOM = 20_000, {"open": 2_000_000, "starter": 3_000_000, "folded": 150_000}
 _EXAMPLE = """\
 x = np.linspace(0, 3, 100)
 plt.plot(x, np.exp(-x), label="a decay")
