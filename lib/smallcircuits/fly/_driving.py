@@ -237,8 +237,8 @@ class Driven:
 
     def _decode(self, rates: NDArray[np.float32]) -> Array:
         """The direction of the population vector of the HD rates."""
-        p = self._p
-        return np.angle((rates[..., : p.n_cells] * np.exp(1j * p.directions)).sum(axis=-1))
+        hd, directions = rates[..., : self._p.n_cells].astype(float), self._p.directions
+        return np.arctan2(np.vecdot(hd, np.sin(directions)), np.vecdot(hd, np.cos(directions)))
 
     def _take(self, left: float, given: _Input) -> None:
         """Give this input for `left` steps, which need not be a whole number."""

@@ -108,7 +108,8 @@ def _round_jumps(time: Array, heading: Array) -> Mask:
 
 def _dark(fluorescence: Array) -> Mask:
     """Frames far below the resting level in every ROI, and the half-lit ones beside them."""
-    level, top = np.median(fluorescence, axis=1), fluorescence.max(axis=1)
+    rois, ordered = fluorescence.shape[1], np.sort(fluorescence)  # Quicker than np.median.
+    level, top = (ordered[:, (rois - 1) // 2] + ordered[:, rois // 2]) / 2, ordered[:, -1]
     noise = 6 * np.median(np.abs(np.diff(level)))  # About six standard deviations.
     # Many dark frames would set the resting level themselves, but a gap parts them from the rest.
     ranked = np.sort(level)
