@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from smallcircuits import book, datasets
+from smallcircuits.book import outputs
+from smallcircuits.book.export import results
 
 
 def status(claims=None, **arguments):
@@ -129,11 +131,12 @@ def test_a_report_shows_only_the_claims_since_the_last_and_raises_nothing(shown)
     assert shown[-1]["text/markdown"].count("It holds.") == 2
 
 
-def test_a_report_on_the_site_is_html_and_adds_nothing_to_the_scorecard(payloads):
+def test_a_report_on_the_site_is_brief_and_adds_nothing_to_the_scorecard(payloads):
     claims = book.Claims(1, scale="book")
     claims.check("$J^* < 4$.", source="x", published=1, expected=2, measured=2, why="y")
     claims.report()
     (payload,) = payloads()
-    assert "rows" not in payload
-    for part in 'class="sc-status sc-differs"', r"\(J^* &lt; 4\)", "<strong>2</strong>":
-        assert part in payload["html"]
+    assert payload["kind"] != "claims"
+    (shown,) = results.plain({"data": {outputs.MIME: payload}})
+    text = shown.data["text/markdown"]
+    assert "**Differs.** $J^* < 4$." in text and "**2**" in text and "Tolerance" not in text

@@ -24,6 +24,7 @@ from smallcircuits import book, linear
 rate = linear.LinearNetwork(0.5).simulate([0, 100], drive=1)[-1, 0]
 claims = book.Claims(1, scale="book")
 claims.check("Gain is 2.", source="Algebra", expected=2, measured=rate, rtol=1e-9, why="rounding")
+claims.report()
 claims.show()
 book.quote(rate=f"{rate:.2f}")
 ```
@@ -107,7 +108,8 @@ def test_outputs_are_cached_until_the_model_is_wrong(build, tmp_path):
     status, log = build(PAGE)
     assert status == 0, log
     assert "page.md ran" in log
-    assert ">2.00<" in (tmp_path / "_build/html/chapters/page.html").read_text("utf-8")
+    html = (tmp_path / "_build/html/chapters/page.html").read_text("utf-8")
+    assert ">2.00<" in html and html.count("sc-status sc-reproduced") == 2
     (row,) = json.loads((tmp_path / "_build" / "html" / "scorecard.json").read_bytes())
     assert (row["chapter"], row["expected"], row["status"]) == (1, 2, "reproduced")
 

@@ -1,7 +1,6 @@
 """Claims: what a chapter says, checked against what it has just computed."""
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,6 @@ import numpy as np
 from smallcircuits._support import _checks
 from smallcircuits._support._unavailable import Unavailable
 from smallcircuits.book import outputs
-from smallcircuits.book.markup import inline
 from smallcircuits.book.scale import checked
 from smallcircuits.book.text import number, quote
 
@@ -276,11 +274,10 @@ class Claims:
         It raises nothing. `show` still lists every claim, with its source and its reason.
         """
         rows, self._reported = self.rows[self._reported :], len(self.rows)
-        text = "\n".join(f"- **{r['status'].capitalize()}.** {_finding(r)}" for r in rows)
         if outputs.on_site():
-            outputs.emit({outputs.MIME: {"kind": "html", "html": _as_html(rows), "text": text}})
+            outputs.emit({outputs.MIME: {"kind": "verdicts", "rows": rows}})
         else:
-            outputs.emit(outputs.markdown(text))
+            outputs.emit(outputs.markdown(as_markdown(rows, brief=True)))
 
     def show(self) -> None:
         """List the claims, and raise `ClaimFailed` if one fails with the book's own seed."""
@@ -326,31 +323,20 @@ def values(row: Mapping[str, Any]) -> str:
     return f"In the source: {said}. {text}"
 
 
-def _finding(row: Mapping[str, Any]) -> str:
-    return f"{row['statement']}\\\n  {values(row)}"
+def as_markdown(rows: list[dict[str, Any]], badges: bool = False, brief: bool = False) -> str:
+    """The claims as a list, with their sources and reasons unless it is `brief`.
 
-
-def _as_html(rows: list[dict[str, Any]]) -> str:
+    With `badges` it is in MyST, so that the site can colour each status.
+    """
     items = []
     for row in rows:
-        status = row["status"]
-        badge = f'<span class="sc-status sc-{status.replace(" ", "-")}">{status}</span>'
-        numbers = re.sub(r"\*\*(.+?)\*\*", r"<strong>\1</strong>", inline(values(row)))
-        note = f'<span class="sc-claim-note">{numbers}</span>'
-        items.append(f"<li><p>{badge} {inline(row['statement'])}<br>{note}</p></li>")
-    return f'<div class="sc-claims"><ul>{"".join(items)}</ul></div>'
-
-
-def as_markdown(rows: list[dict[str, Any]], badges: bool = False) -> str:
-    """The claims as a list. With `badges`, in MyST, so that the site can colour each status."""
-    items = []
-    for row in rows:
-        status = row["status"]
+        status, lines = row["status"], [row["statement"], values(row)]
         badge = f"[{status}]{{.sc-status .sc-{status.replace(' ', '-')}}}"
         mark = badge if badges else f"**{status.capitalize()}.**"
-        note = f"{row['kind'].capitalize()}: {row['source'].rstrip('.')}."
-        if row["reason"]:
-            note += f" Tolerance: {row['reason'].rstrip('.')}."
-        note = f"[{note}]{{.sc-claim-note}}" if badges else note
-        items.append(f"- {mark} {_finding(row)}\\\n  {note}")
+        if not brief:
+            reason = f" Tolerance: {row['reason'].rstrip('.')}." if row["reason"] else ""
+            lines.append(f"{row['kind'].capitalize()}: {row['source'].rstrip('.')}.{reason}")
+        if badges:
+            lines[-1] = f"[{lines[-1]}]{{.sc-claim-note}}"
+        items.append(f"- {mark} " + "\\\n  ".join(lines))
     return "\n".join(items)

@@ -72,5 +72,6 @@ def plain(output: NotebookNode) -> list[NotebookNode]:
     if "html" in payload:
         bundles.append((selfchecks.bundle(payload["html"], payload["text"]), {}))
     if "rows" in payload:
-        bundles.append((outputs.markdown(as_markdown(payload["rows"])), {}))
+        listing = as_markdown(payload["rows"], brief=payload["kind"] == "verdicts")
+        bundles.append((outputs.markdown(listing), {}))
     return [new_output("display_data", data, metadata=metadata) for data, metadata in bundles]

@@ -99,9 +99,10 @@ class BookOutputs(MimeRenderPlugin):
                     f'<div class="sc-starter" data-item="{escape(payload["starter"])}">{html}</div>'
                 )
             return [nodes.raw("", html, format="html")]
-        if payload["kind"] == "claims":
-            scorecard.record(env, payload["rows"])
-            listing = as_markdown(payload["rows"], badges=True)
+        if "rows" in payload:
+            if payload["kind"] == "claims":
+                scorecard.record(env, payload["rows"])
+            listing = as_markdown(payload["rows"], badges=True, brief=payload["kind"] == "verdicts")
             return [parsed(nodes.container(classes=["sc-claims"]), listing)]
         figure = nodes.figure(classes=["sc-figure"])
         figure["ids"].append(f"figure-{env.new_serialno('smallcircuits') + 1}")
