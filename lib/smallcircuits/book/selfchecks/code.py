@@ -50,7 +50,6 @@ class CodeCheck(Judge):
             )
         source = textwrap.dedent(inspect.getsource(reference)) if reveal else ""
         super().__init__(cases, hint, source, rtol, atol, accept)
-        self._reference = reference
         self.expected = self.results(reference)
         if not self.same(self.expected, self.expected):
             raise ValueError(f"{reference.__name__} gives NaN on one of the cases")

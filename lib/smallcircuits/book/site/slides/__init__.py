@@ -34,7 +34,7 @@ class Slide(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         """One container, which the page leaves out and the deck reads."""
         shown = self.options.get("show", "")
-        if unknown := set(shown.removeprefix("points").split()) - set(deck.PARTS):
+        if unknown := set(deck.asked_for(shown)[1]) - set(deck.PARTS):
             raise self.error(f"a slide can show {', '.join(deck.PARTS)}; not {', '.join(unknown)}")
         mark = nodes.container(classes=["sc-slide", "no-search"])
         title, _ = self.state.inline_text(self.arguments[0], self.lineno)

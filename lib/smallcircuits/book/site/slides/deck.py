@@ -35,6 +35,11 @@ _PAGE = """\
 """
 
 
+def asked_for(show: str) -> tuple[bool, list[str]]:
+    """From a mark's ``show``: whether its points come first, and the parts that it names."""
+    return show.startswith("points"), show.removeprefix("points").strip("-").split()
+
+
 def _inner(tag: Tag | None) -> str:
     return tag.decode_contents().strip() if tag else ""
 
@@ -74,7 +79,7 @@ def _following(mark: Tag, order: dict[int, int]) -> list[Tag]:
     """The parts that `mark` shows: for each of its words, the next of that kind in its section."""
     title, shown = mark.find_all("p", limit=2)
     parts: list[Tag] = []
-    for word in shown.text.strip("-").removeprefix("points").split():
+    for word in asked_for(shown.text)[1]:
         start = order[id(parts[-1] if parts else mark)]
         near = (mark.parent or mark).select(PARTS[word])
         part = next((tag for tag in near if order[id(tag)] > start), None)
@@ -89,7 +94,7 @@ def _following(mark: Tag, order: dict[int, int]) -> list[Tag]:
 def _marked(mark: Tag, parts: list[Tag]) -> str:
     """Each point waits for the next click, and so does each part unless it opens the slide."""
     title, shown, *paragraphs = mark.find_all("p", recursive=False)
-    set_up = shown.text.startswith("points")  # They say what the parts are, and so come first.
+    set_up = asked_for(shown.text)[0]  # The points say what the parts are.
     content, notes = "", "".join(map(str, paragraphs))
     for place, part in enumerate(parts):
         html, more = _figure(part) if part.name == "figure" else (str(part), "")
