@@ -11,6 +11,7 @@ from smallcircuits._support import _source
 _LIBRARY = Path(smallcircuits.__file__).parent
 
 
+@cache
 def every_file() -> list[Path]:
     """The library's code and data, without compiled files and the packaged copy of the book."""
     files = (file for file in _LIBRARY.rglob("*") if file.is_file())

@@ -2,10 +2,9 @@
 
 import hashlib
 import os
-from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from functools import partial
+from collections.abc import Iterable, Iterator
 from importlib.metadata import version
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ from sphinx.errors import SphinxError
 from sphinx.util import logging
 
 from smallcircuits._support._parallel import cores
-from smallcircuits.book import kernels
+from smallcircuits.book import forking, kernels
 from smallcircuits.book.outputs import SITE_FLAG
 from smallcircuits.book.site import dependencies, unavailable
 
@@ -67,11 +66,14 @@ def _notebook(env: Any, docname: str) -> NotebookNode | None:
     return reader.read(text) if reader else None
 
 
+def _cache(env: Any) -> Any:
+    return get_cache(env.mystnb_config.execution_cache_path)
+
+
 def finished_run(env: Any, docname: str) -> NotebookNode | None:
     """A page with its outputs, or None if it has not been executed."""
-    cache = get_cache(env.mystnb_config.execution_cache_path)
     try:
-        return cache.merge_match_into_notebook(_notebook(env, docname))[1]
+        return _cache(env).merge_match_into_notebook(_notebook(env, docname))[1]
     except KeyError:
         return None
 
@@ -102,70 +104,88 @@ def _library_used(notebook: NotebookNode) -> str:
     return _digest(dependencies.files_used([*code, f"import {_RECORDING}"]))
 
 
-def _has_run(cache: Any, notebook: NotebookNode) -> bool:
+def _has_run(env: Any, notebook: NotebookNode) -> bool:
     """Jupyter Cache looks only at the cells, so compare the library that they import too."""
     try:
-        data = cache.match_cache_notebook(notebook).data
+        data = _cache(env).match_cache_notebook(notebook).data
     except KeyError:
         return False
     return not data.get("without_data") and data.get("library") == _library_used(notebook)
 
 
-def _execute(app: Sphinx, env: Any, docnames: list[str]) -> None:
-    """Fill the cache on every core. MyST-NB would run the chapters one after another."""
-    settings = env.mystnb_config
-    if settings.execution_mode != "cache":
-        return
-    cache = get_cache(settings.execution_cache_path)
-    pool = ThreadPoolExecutor(min(cores(), 4))
-    running, libraries = {}, {}
-    # The replications take longest. Started last, they would leave the other cores waiting.
-    for docname in sorted(docnames, key=lambda name: "replications/" not in name):
-        path, notebook = Path(env.doc2path(docname)), _notebook(env, docname)
-        _without_data(env).discard(docname)
-        file, arguments = record(env, docname), kernels.ARGUMENTS.copy()
-        if notebook is not None and not (_has_run(cache, notebook) and (not file or file.exists())):
-            if file:
-                file.unlink(missing_ok=True)
-                start = f"start({str(file.with_suffix('.part'))!r})"
-                module = f"__import__('importlib').import_module('{_RECORDING}')"
-                arguments.append(f"--IPKernelApp.exec_lines={module}.{start}")
-            libraries[docname] = _library_used(notebook)
-            job = (notebook, str(path.parent), settings.execution_timeout)
-            execute = partial(single_nb_execution, allow_errors=False, extra_arguments=arguments)
-            running[pool.submit(execute, *job)] = docname
-    failures = []
-    try:
-        if running:
-            logger.info(f"executing {len(running)} pages")
-        for done, future in enumerate(as_completed(running), 1):
-            docname, result = running[future], future.result()
-            path, error = Path(env.doc2path(docname)), result.err
-            outcome = "failed" if error else "ran"
-            without_data = getattr(error, "ename", "") == unavailable.ERROR
-            if without_data:
-                unavailable.stand_down(result.nb, error.evalue)
-                _without_data(env).add(docname)
-                outcome, error = "found no data, and stopped", None
-            logger.info(f"[{done}/{len(running)}] {path.name} {outcome} in {result.time:.0f} s")
-            if error:
-                failures.append(f"{path.name}: {error}")
-            else:
-                if lacking := without_data or _went_without(result.nb):
-                    _without_data(env).add(docname)
-                data = {"execution_seconds": result.time, "without_data": lacking}
-                data["library"] = libraries[docname]
-                for old in cache.list_cache_records():
-                    if old.uri == str(path):
-                        cache.remove_cache(old.pk)
-                bundle = CacheBundleIn(result.nb, str(path), data=data)
-                cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
-                if (file := record(env, docname)) and not without_data:
-                    file.with_suffix(".part").replace(file)
-    finally:
-        pool.shutdown(cancel_futures=True)
-    if failures:
-        raise ChapterFailed("\n".join(failures))
+def _run(env: Any, docname: str, notebook: NotebookNode) -> tuple[str, Any]:
+    arguments = kernels.ARGUMENTS.copy()
+    if file := record(env, docname):
+        file.unlink(missing_ok=True)
+        module = f"__import__('importlib').import_module('{_RECORDING}')"
+        start = f"start({str(file.with_suffix('.part'))!r})"
+        arguments.append(f"--IPKernelApp.exec_lines={module}.{start}")
+    folder, timeout = Path(env.doc2path(docname)).parent, env.mystnb_config.execution_timeout
+    kernel = {"extra_arguments": arguments, "kernel_manager_class": forking.Manager}
+    return docname, single_nb_execution(notebook, str(folder), timeout, False, **kernel)
+
+
+def _keep(env: Any, docname: str, library: str, result: Any) -> str:
+    """Cache the `result` of running a page, unless it failed, and say how it went."""
+    stopped = getattr(result.err, "ename", "") == unavailable.ERROR
+    if stopped:
+        unavailable.stand_down(result.nb, result.err.evalue)
+    elif result.err:
+        return "failed"
+    if lacking := stopped or _went_without(result.nb):
+        _without_data(env).add(docname)
+    cache, path = _cache(env), str(env.doc2path(docname))
+    for old in cache.list_cache_records():
+        if old.uri == path:
+            cache.remove_cache(old.pk)
+    data = {"execution_seconds": result.time, "without_data": lacking, "library": library}
+    bundle = CacheBundleIn(result.nb, path, data=data)
+    cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+    if (file := record(env, docname)) and not stopped:
+        file.with_suffix(".part").replace(file)
+    return "found no data, and stopped" if stopped else "ran"
+
+
+class _Runs:
+    """Fills the cache on every core. MyST-NB would run the pages one after another.
+
+    Sphinx reads each page once it has run, while the later ones are still running.
+    """
+
+    def __init__(self) -> None:
+        self.waiting: dict[str, str] = {}  # Each page that has yet to end, and the library it uses.
+        self.ended: Iterator[tuple[int, tuple[str, Any]]] = iter(())
+
+    def start(self, app: Sphinx, env: Any, docnames: list[str]) -> None:
+        if env.mystnb_config.execution_mode != "cache":
+            return
+        jobs = []
+        # The replications take longest. Started last, they would leave the other cores waiting.
+        for docname in sorted(docnames, key=lambda name: "replications/" not in name):
+            notebook, file = _notebook(env, docname), record(env, docname)
+            _without_data(env).discard(docname)
+            if notebook and not (_has_run(env, notebook) and (not file or file.exists())):
+                if forking.POSSIBLE:
+                    forking.original()  # It gets ready while the other pages are looked at.
+                self.waiting[docname] = _library_used(notebook)
+                jobs.append((env, docname, notebook))
+        if jobs:
+            logger.info(f"executing {len(jobs)} pages")
+            pool = ThreadPool(min(cores(), 4))  # Its threads do not outlive an interrupted build.
+            self.ended = enumerate(pool.imap_unordered(lambda job: _run(*job), jobs), 1)
+            pool.close()
+
+    def wait(self, app: Sphinx, wanted: str, source: list[str]) -> None:
+        """Until the `wanted` page has run. If any fails, the rest are kept for the next build."""
+        failures: list[str] = []
+        while wanted in self.waiting or (failures and self.waiting):
+            done, (docname, result) = next(self.ended)
+            outcome = _keep(app.env, docname, self.waiting.pop(docname), result)
+            name, total = Path(app.env.doc2path(docname)).name, done + len(self.waiting)
+            logger.info(f"[{done}/{total}] {name} {outcome} in {result.time:.0f} s")
+            failures += [f"{name}: {result.err}"] * (outcome == "failed")
+        if failures:
+            raise ChapterFailed("\n".join(failures))
 
 
 def _forget_warned_build(app: Sphinx, error: Exception | None) -> None:
@@ -179,5 +199,7 @@ def connect(app: Sphinx) -> None:
     app.add_config_value("smallcircuits_code", "", "env")
     app.connect("config-inited", _configure)
     app.connect("env-get-outdated", _retry)
-    app.connect("env-before-read-docs", _execute)
+    runs = _Runs()
+    app.connect("env-before-read-docs", runs.start)
+    app.connect("source-read", runs.wait)
     app.connect("build-finished", _forget_warned_build, priority=900)
