@@ -11,6 +11,7 @@ from sphinx.application import Sphinx
 
 from smallcircuits._support._files import atomic_write
 from smallcircuits.book.site import cells, reviews
+from smallcircuits.book.site.meanwhile import meanwhile
 
 _NOT_PROSE = ".sc-key, .sc-downloads, [data-reply], .sc-option *, .sc-experiments, .headerlink"
 # The colours of code are most of a page's elements, and so of the time that parsing takes.
@@ -47,9 +48,7 @@ def _read(app: Sphinx, page: str) -> tuple[list[str], list[str], list[list[str]]
     return items, [" ".join(passage.text.split()) for passage in passages], questions
 
 
-def _write(app: Sphinx, error: Exception | None) -> None:
-    if error is not None:
-        return
+def _write(app: Sphinx, runs_code: bool) -> None:
     out, env = Path(app.outdir), app.env
     read = {name: _read(app, name) for name in env.collect_relations()}
     reviews.publish(app, "lessons", [each for *_, questions in read.values() for each in questions])
@@ -58,7 +57,7 @@ def _write(app: Sphinx, error: Exception | None) -> None:
         for name, (items, *_) in read.items()
     ]
     scripts: dict[str, Any] = {
-        "Contents": {"pages": pages, "python": cells.publish(app)},
+        "Contents": {"pages": pages, "python": runs_code},
         "Passages": {name: passages for name, (_, passages, _) in read.items()},
     }
     for name, value in scripts.items():
@@ -78,4 +77,4 @@ def _link(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: 
 def connect(app: Sphinx) -> None:
     """Hook the contents into the build."""
     app.connect("html-page-context", _link)
-    app.connect("build-finished", _write)
+    meanwhile(app, cells.publish, then=_write)

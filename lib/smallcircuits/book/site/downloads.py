@@ -15,6 +15,7 @@ from smallcircuits._support._files import atomic_write
 from smallcircuits.book import export
 from smallcircuits.book.export.notebook import hosted_notebooks, repository
 from smallcircuits.book.site.execution import finished_run
+from smallcircuits.book.site.meanwhile import meanwhile
 
 ARCHIVE = "small-circuits-notebooks.zip"
 
@@ -47,9 +48,7 @@ def _add_links(app: Sphinx, page: str, template: str, context: dict[str, Any], t
     context["body"] = context["body"].replace("</h1>", f"</h1>{bar}", 1)
 
 
-def _write(app: Sphinx, error: Exception | None) -> None:
-    if error is not None:
-        return
+def _write(app: Sphinx) -> None:
     folder = Path(app.outdir) / "notebooks"
     folder.mkdir(exist_ok=True)
     written = []
@@ -96,4 +95,4 @@ def _write(app: Sphinx, error: Exception | None) -> None:
 def connect(app: Sphinx) -> None:
     """Hook the notebooks into the build."""
     app.connect("html-page-context", _add_links)
-    app.connect("build-finished", _write)
+    meanwhile(app, _write)
