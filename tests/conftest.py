@@ -18,6 +18,12 @@ if (REFERENCE / "public").is_dir():  # Copies of the labs' files spare the downl
     os.environ.setdefault("SMALLCIRCUITS_DATA", str(REFERENCE / "public"))
 
 
+def pytest_configure():
+    from smallcircuits.book import kernels
+
+    kernels.collect_seldom()
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
@@ -46,7 +52,6 @@ def private_cache(tmp_path_factory):
     """No test reads or fills the user's own cache of trained networks."""
     from smallcircuits.book import kernels
 
-    kernels.collect_seldom()
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SMALLCIRCUITS_CACHE", str(tmp_path_factory.mktemp("networks")))
         for name, value in kernels.ENVIRONMENT.items():

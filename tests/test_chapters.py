@@ -118,3 +118,10 @@ def test_chapter_11_runs_on_a_real_fly(run, reference_data):
     (trial,) = (reference_data / "recordings").glob("20160429_Fly2_*.mat")
     done = run("11-real-flies", recording=str(trial))
     assert "gain 0.83, correlation 0.90" in str(what_it_shows(done))
+
+
+def test_chapter_6_says_when_its_cycle_does_not_attract(run):
+    """Neither end of its ranges gives a saddle value below 1."""
+    words = "\n".join(words_shown(run("06-competition", unstable=0.8, stable=0.5)))
+    assert "verdict: the cycle does not attract" in words
+    assert not re.search(r"\bnan\b", words)

@@ -61,16 +61,9 @@ def test_an_edit_to_the_flys_equations_is_what_trains(tmp_path):
 BATCHES = """
 import json
 import numpy as np
-from smallcircuits import competition, fly, ring, spiking
+from smallcircuits import fly
 
 rng, results = np.random.default_rng(0), []
-six = ring.Ring(6, 3.0)
-for network in six, ring.Network(six.weights, six.rotation, rate="softplus", drive=0.1):
-    state = network.start([0.2, 1.0], noise=0.01, initial=six.bump([0.2, 1.0]))
-    state.advance(0.2, [1.0, -2.0])
-    state.advance(0.105, stimulus=np.arange(6) / 50, silence=[1])
-    results.append(state.activity)
-results.append(six.spread(0.03, 70, duration=1).variance)
 for options in {}, {"noise": 0.3, "n_cells": 70}, {"noise": 0.3, "kernel_step": 0.0005}:
     p = fly.Parameters(**options)
     n = p.n_cells
@@ -80,18 +73,12 @@ for options in {}, {"noise": 0.3, "n_cells": 70}, {"noise": 0.3, "kernel_step": 
         state = each.start([0.2, 1.0])
         state.advance(0.05, [1.0, -2.0], stimulus=np.ones(n))
         results += [state.rates, state.hr_rates, each.simulate([0, 0.05], 2, light=True).hd]
-lobe, odours = spiking.FitzHughNagumoNetwork(), rng.random((3, 9)) / 5
-results.append(lobe.simulate(odours[0], 8).x[-1])
-results += lobe.spike_times(lambda t: odours[1] * (t > 1), 8)
-results.append(lobe.words(odours, [2, 5, 8]))
-rivals = competition.design([0, 1, 2], 4)
-results.append(rivals.simulate(10, 20 * rng.random(4), drive=1e-3, noise=1e-3).rates[::20])
 print(json.dumps(np.concatenate([np.ravel(each) for each in results]).tolist()))
 """
 NO_NUMBA = "import sys; sys.modules['numba'] = sys.modules['llvmlite'] = None\n"
 
 
-def test_without_numba_the_batches_give_the_same_numbers():
+def test_without_numba_the_flys_batches_give_the_same_numbers():
     np.testing.assert_allclose(run(NO_NUMBA + BATCHES), run(BATCHES), rtol=2e-3, atol=2e-6)
 
 

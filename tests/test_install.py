@@ -90,6 +90,10 @@ def test_the_zip_and_a_lone_assignment_run_in_a_new_environment(root, site, tmp_
     notebooks = sorted(unzipped(site, tmp_path / "zip").glob("*.ipynb"))
     assert len(notebooks) == len(export.pages(root))
     first, *others = (path for path in notebooks if path.stem not in without_data)
+    if not floors:  # test_chapters.py has run them all with the newest packages.
+        others = [
+            path for path in others if path.stem in ("03-ring", "simulator", "compass", "home")
+        ]
     run_notebook(bin_, first, "-p", "scale", SCALE)  # It installs the library for the rest.
     call_in(bin_, "python", root / "tests" / "one_kernel.py", SCALE, *others, cwd=tmp_path)
     for path in first, *others:
@@ -206,13 +210,15 @@ def test_an_install_from_git_writes_and_builds_a_copy(root, tmp_path):
     address = root.as_uri().replace("file://", "file://localhost", 1)  # Older pip needs a host.
     bin_ = environment(tmp_path, f"smallcircuits[book,course] @ git+{address}")
     call(bin_ / "smallcircuits", "new", "book", cwd=tmp_path, **ASCII)
-    # `make book` runs every chapter. Here one is enough, and the others keep their titles.
+    # `make book` runs every chapter. Here two are enough, and the others keep their titles.
     for page in export.pages(tmp_path / "book"):
-        if page.stem != "01-autapse":
+        if page.stem not in ("01-autapse", "compass"):
             page.write_text(f"# {page.stem}\n", encoding="utf-8")
     call(bin_ / "jupyter-book", "build", "book", cwd=tmp_path, **ASCII)
     site = tmp_path / "book" / "_build" / "html"
-    assert "reproduced" in (site / "scorecard.json").read_text("utf-8")
+    rows = json.loads((site / "scorecard.json").read_bytes())
+    ran = {Path(row["page"]).name for row in rows if row["status"] == "reproduced"}
+    assert ran == {"01-autapse", "compass"}
     assert (site / "notebooks" / "01-autapse.ipynb").exists()
     call(bin_ / "smallcircuits", "assign", "rings", "--out", "rings", cwd=tmp_path, **ASCII)
     assert list((tmp_path / "rings" / "student").glob("*.ipynb"))

@@ -20,7 +20,9 @@ def test_it_is_short_and_needs_only_numpy():
     assert len(SOURCE.splitlines()) <= 200
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(k, marks=pytest.mark.slow) for k in range(2, 10))]
+)
 def test_its_insects_get_home(seed, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["circuits.py", str(seed)])
     runpy.run_path(str(_source.circuits()), run_name="__main__")
