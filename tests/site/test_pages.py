@@ -37,7 +37,8 @@ LIVE = {
 
 # axe-core's time goes on thousands of like elements. This keeps one sample of each colour of
 # highlighted code in each kind of box, since backgrounds differ. It empties MathJax's glyphs,
-# which are not our content, but keeps their size, so that what scrolls still scrolls.
+# which are not our content, but keeps their size, so that what scrolls still scrolls. Of passages
+# that are built alike, and hold nothing but words and links with words, it keeps one.
 THIN_OUT = """() => {
     const kind = e => e ? `${kind(e.parentElement)} ${e.tagName}.${e.className}` : "";
     const seen = new Set();
@@ -45,6 +46,15 @@ THIN_OUT = """() => {
         if (!token.isConnected) continue;
         const key = kind(token);
         if (seen.has(key)) token.replaceWith(token.textContent);
+        seen.add(key);
+    }
+    const own = "a:empty, img, input, select, button, summary, table, pre, div.math, [aria-live]";
+    for (const passage of document.querySelectorAll("article :is(p, li, dl.py)")) {
+        if (!passage.isConnected || passage.querySelector(own)) continue;
+        const inside = [...passage.querySelectorAll(":not(mjx-container *)")];
+        const parts = new Set(inside.map(e => `${e.tagName}.${e.className}`));
+        const key = kind(passage) + [...parts].sort();
+        if (seen.has(key)) passage.remove();
         seen.add(key);
     }
     const maths = [...document.querySelectorAll("mjx-container > *")];
@@ -158,6 +168,19 @@ def test_page(site, visit, name):
         page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
         findings = serious_findings(page, **options)
         assert not findings, "\n".join([theme, *findings])
+
+
+@pytest.mark.parametrize(
+    ("fault", "rule"), [('<a href="#a"></a>', "link-name"), ("<i>pale</i>", "color-contrast")]
+)
+def test_thinning_out_keeps_a_fault_among_like_passages(visit, tmp_path, fault, rule):
+    words = "".join(f'<p>Read <a href="#a">this</a> {more}</p>' for more in ("", "", fault, ""))
+    html = f'<style>i {{color: #eee}}</style><article class="bd-article">{words}</article>'
+    (tmp_path / "page.html").write_text(html, encoding="utf-8")
+    page = visit(tmp_path / "page.html")
+    page.evaluate(THIN_OUT)
+    assert page.locator("p").count() == 2
+    assert [finding.partition(":")[0] for finding in serious_findings(page)] == [rule]
 
 
 @pytest.mark.parametrize("name", PAGES)
