@@ -16,7 +16,11 @@ def quantiles() -> NDArray[np.float32]:
     return ndtri((np.arange(TABLE) + 0.5) / TABLE).astype(np.float32)
 
 
+def places(rng: np.random.Generator, rows: int, columns: int) -> NDArray[np.uint16]:
+    """Random places among the quantiles. The rows are the same however calls split them."""
+    return rng.bit_generator.random_raw((rows, -(-columns // 4))).view(np.uint16)[:, :columns]
+
+
 def tabled(rng: np.random.Generator, rows: int, columns: int) -> NDArray[np.float32]:
-    """Standard normal numbers. The rows are the same however they are split between calls."""
-    words = rng.bit_generator.random_raw((rows, -(-columns // 4)))
-    return quantiles().take(words.view(np.uint16)[:, :columns], mode="wrap")
+    """Standard normal numbers."""
+    return quantiles().take(places(rng, rows, columns), mode="wrap")

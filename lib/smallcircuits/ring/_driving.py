@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._support import _checks, _progress
 from .._support._checks import Array
-from .._support._gaussian import tabled
+from .._support._gaussian import places, quantiles, tabled
 from .._support._inputs import Sampler, sampler
 from .._support._steps import pieces
 from ..compasses._bump import NoBump
@@ -224,7 +224,7 @@ class State:
     def _noise_until(self, begin: float, end: float) -> Array:
         """The samples that span these positions, drawn in order and each only once."""
         from .._support._compiled import COMPILED
-        from ._kernel import gaussian
+        from ._kernel import gaussian, looked_up
 
         first = int(begin + 1e-6)
         kept = self._samples[first - self._first :]
@@ -234,6 +234,8 @@ class State:
         fresh = samples[len(kept) :].reshape(-1, self._h.size)
         if not self._noise:
             fresh[...] = 0
+        elif self._from_table and COMPILED:
+            looked_up(quantiles(), places(self._rng, *fresh.shape), self._noise, fresh)
         elif self._from_table:
             np.multiply(tabled(self._rng, *fresh.shape), self._noise, out=fresh)
         elif COMPILED:

@@ -5,6 +5,7 @@ arrays, which is what lets the compiler work on several trials in one instructio
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,14 @@ def gaussian(rng: np.random.Generator, deviation: float, out: Array) -> None:
     """Fill a flat array with NumPy's own stream of normal samples, scaled as they are drawn."""
     for i in range(len(out)):
         out[i] = deviation * rng.standard_normal()
+
+
+@kernel()
+def looked_up(table: Any, places: Any, deviation: float, out: Array) -> None:
+    """Fill `out` with the `table`'s samples at `places`, scaled as they are read."""
+    for i in range(out.shape[0]):
+        for j in range(out.shape[1]):
+            out[i, j] = deviation * table[places[i, j]]
 
 
 # Fused multiply-add only: infinities and NaN keep their meaning, so that a runaway is seen.
