@@ -211,22 +211,28 @@ def gain_error(changes: Array, gain: float, block: int) -> float:
     return float(np.linalg.norm(pull / np.maximum(weight.sum() - weight, 1e-12)))
 
 
+def _turns(path: Track) -> list[Array]:
+    return np.split(np.diff(path.heading) * all_within(path.valid, 1), path.starts[1:])
+
+
+def _blurred(path: Track, turns: list[Array], lag: float) -> Array:
+    late = (low_pass(trial, lag, path.interval, start=0.0) for trial in turns)
+    return np.concatenate([smooth(trial, path.interval, path.least) for trial in late])
+
+
 def as_imaged(path: Track, lag: float) -> Array:
     """The heading as a perfect compass would show it, through a slow indicator and smoothing."""
-    turns = np.diff(path.heading) * all_within(path.valid, 1)
-    blurred = [
-        smooth(low_pass(trial, lag, path.interval, start=0.0), path.interval, path.least)
-        for trial in np.split(turns, path.starts[1:])
-    ]
-    return np.concatenate([[0], np.cumsum(np.concatenate(blurred))])
+    return np.concatenate([[0], np.cumsum(_blurred(path, _turns(path), lag))])
 
 
 def best_lag(path: Track) -> float:
     """The indicator time constant with which the heading best predicts the bump's steps."""
     moves = np.diff(path.bump) * all_within(path.valid, 1)
 
+    steps = _turns(path)
+
     def explained(lag: float) -> float:
-        turns = np.diff(as_imaged(path, lag))
+        turns = _blurred(path, steps, lag)
         return float((turns @ moves) ** 2 / (turns @ turns)) if turns.any() else 0.0
 
     return float(max(LAGS, key=explained))
