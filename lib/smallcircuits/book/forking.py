@@ -23,8 +23,20 @@ from jupyter_client.provisioning import LocalProvisioner
 POSSIBLE = sys.platform == "linux"
 _LOCK = threading.Lock()
 _USUAL = [sys.executable, "-m", "ipykernel_launcher"]
-_PACKAGES = """ipykernel.kernelapp ipykernel.debugger matplotlib.pyplot scipy.signal sympy numba
-    smallcircuits.book.recording"""
+_PACKAGES = "ipykernel.kernelapp ipykernel.debugger scipy.signal smallcircuits.book.recording"
+
+
+def _use_once() -> None:
+    """The first use of each of these imports and sets up as much again."""
+    import numba
+    import sympy
+    from matplotlib.figure import Figure
+
+    numba.njit(lambda: 0)()
+    sympy.simplify(sympy.sin(sympy.Dummy()) ** 2 + 1)
+    figure = Figure()
+    figure.add_subplot(xlabel="$x^2$")
+    figure.savefig(os.devnull, format="webp")
 
 
 def _serve() -> None:
@@ -37,7 +49,7 @@ def _serve() -> None:
         del sys.path[0]  # Each kernel adds its own folder.
     for name in _PACKAGES.split():
         importlib.import_module(name)
-    sys.modules["numba"].njit(lambda: 0)()  # Its first use imports as much again.
+    _use_once()
     gc.freeze()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The system then clears away ended kernels.
     for line in sys.stdin:

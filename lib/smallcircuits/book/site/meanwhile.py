@@ -1,5 +1,6 @@
 """Work for the other cores while Sphinx writes the pages, which it does on one."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -19,12 +20,18 @@ def meanwhile(
     tasks = ParallelTasks(1) if forking.POSSIBLE else SerialTasks()
     results: list[Any] = []
 
+    def aside(app: Sphinx) -> Any:
+        if forking.POSSIBLE:
+            os.nice(10)  # Writing the pages takes longest, so it keeps a core to itself.
+        return work(app)
+
+    def start(app: Sphinx, env: Any) -> None:
+        tasks.add_task(aside, app, lambda *given: results.append(given[-1]))
+
     def finish(app: Sphinx, error: Exception | None) -> None:
         tasks.join()
         if then and error is None:
             then(app, results.pop())
 
-    app.connect(
-        "env-updated", lambda *_: tasks.add_task(work, app, lambda *r: results.append(r[-1]))
-    )
+    app.connect("env-updated", start)
     app.connect("build-finished", finish)
