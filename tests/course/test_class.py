@@ -117,7 +117,7 @@ def read(path, delimiter=","):
     return list(csv.DictReader(io.StringIO(Path(path).read_text("utf-8-sig")), delimiter=delimiter))
 
 
-@pytest.mark.parametrize("system", [canvas, moodle])
+@pytest.mark.parametrize("system", [canvas, pytest.param(moodle, marks=pytest.mark.slow)])
 def test_a_class_of_thirty(system, root, handout, zipped, tmp_path, monkeypatch, capsys):
     page = (root / "chapters" / "instructors.md").read_text("utf-8")
     commands = [

@@ -144,6 +144,7 @@ def test_a_trained_bump_takes_the_same_path(mature, plain_run, kernel_step, degr
     assert np.abs(np.angle(np.exp(1j * (run.heading[1:] - heading)))).max() < np.radians(degrees)
 
 
+@pytest.mark.slow
 def test_weight_change_over_a_minute_is_within_five_per_cent(mature, plain_run):
     """A mature network is the hard case: its changes are small and nearly cancel."""
     velocity, cue = turning(P, 60.032)  # A whole number of weight updates.

@@ -198,6 +198,7 @@ def test_a_sweep_on_processes_matches_single_runs():
         assert_sweeps(pool)
 
 
+@pytest.mark.slow
 def test_a_sweep_on_a_dask_cluster_matches_single_runs():
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 1}

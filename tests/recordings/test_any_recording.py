@@ -81,7 +81,7 @@ def pairs(seeds):
         yield seed, {name: FAULTS[name][0][rng.integers(len(FAULTS[name][0]))] for name in names}
 
 
-@pytest.mark.parametrize("cases", [singles, pairs])
+@pytest.mark.parametrize("cases", [singles, pytest.param(pairs, marks=pytest.mark.slow)])
 def test_the_rule_holds_for_faults_alone_and_in_pairs(cases):
     assert [*filter(None, itertools.starmap(breach, cases(range(4))))] == []
 

@@ -153,7 +153,9 @@ def tried(monkeypatch):
     return run
 
 
-@pytest.mark.parametrize("design", ["ours", *DESIGNS])
+@pytest.mark.parametrize(
+    "design", ["ours", "second", pytest.param("third", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("stage", SLIPS)
 def test_a_right_design_passes(tried, stage, design):
     page = tried(workshop.check, stage, DESIGNS.get(design, OURS), {"the book's": 0.5})
