@@ -171,15 +171,20 @@ class _Runs:
                 jobs.append((env, docname, notebook))
         if jobs:
             logger.info(f"executing {len(jobs)} pages")
-            pool = ThreadPool(min(cores(), 4))  # Its threads do not outlive an interrupted build.
-            self.ended = enumerate(pool.imap_unordered(lambda job: _run(*job), jobs), 1)
-            pool.close()
+            self.pool = ThreadPool(min(cores(), 4))  # Its threads do not outlive the build.
+            self.ended = enumerate(self.pool.imap_unordered(lambda job: _run(*job), jobs), 1)
+            self.pool.close()
 
     def wait(self, app: Sphinx, wanted: str, source: list[str]) -> None:
         """Until the `wanted` page has run. If any fails, the rest are kept for the next build."""
         failures: list[str] = []
         while wanted in self.waiting or (failures and self.waiting):
-            done, (docname, result) = next(self.ended)
+            try:
+                done, (docname, result) = next(self.ended)
+            except KeyboardInterrupt:  # Start no more, and let the kernels be shut down in order.
+                self.pool.terminate()
+                self.pool.join()
+                raise
             outcome = _keep(app.env, docname, self.waiting.pop(docname), result)
             name, total = Path(app.env.doc2path(docname)).name, done + len(self.waiting)
             logger.info(f"[{done}/{total}] {name} {outcome} in {result.time:.0f} s")
