@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,15 +37,9 @@ class Equation:
     stiffness: float  # No mode of any set of active neurons is faster than (1 + stiffness) / τ.
     cosine: tuple[float, float] | None = None  # J_E and J_I, if the weights are a Ring's.
 
-    def change(self, h: Array, velocity: Any = None, extra: Any = None, alive: Any = None) -> Array:
-        """τ dh/dt for (neuron, trial) activities, with `extra` added to the drive."""
-        rates = RATES[self.rate][0](h)
-        if alive is not None:
-            rates = rates * alive
-        total: Array = self.weights @ rates + self.drive[:, None] - h
-        if velocity is not None:
-            total += velocity * (self.rotation @ rates)
-        return total if extra is None else total + extra
+    def change(self, h: Array) -> Array:
+        """τ dh/dt for (neuron, trial) activities, with no turning."""
+        return self.weights @ RATES[self.rate][0](h) + self.drive[:, None] - h
 
     def fastest_bump(self, velocity: float) -> float:
         """A bound on the speed of the needle, in rad/s, at this speed of turning."""
