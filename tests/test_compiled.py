@@ -61,9 +61,10 @@ def test_an_edit_to_the_flys_equations_is_what_trains(tmp_path):
 BATCHES = """
 import json
 import numpy as np
-from smallcircuits import fly
+from smallcircuits import fly, ring
 
 rng, results = np.random.default_rng(0), []
+results.append(ring.Ring(6, 3.0).spread(0.03, 70, duration=1).variance)
 for options in {}, {"noise": 0.3, "n_cells": 70}, {"noise": 0.3, "kernel_step": 0.0005}:
     p = fly.Parameters(**options)
     n = p.n_cells
@@ -78,7 +79,7 @@ print(json.dumps(np.concatenate([np.ravel(each) for each in results]).tolist()))
 NO_NUMBA = "import sys; sys.modules['numba'] = sys.modules['llvmlite'] = None\n"
 
 
-def test_without_numba_the_flys_batches_give_the_same_numbers():
+def test_without_numba_the_batches_give_the_same_numbers():
     np.testing.assert_allclose(run(NO_NUMBA + BATCHES), run(BATCHES), rtol=2e-3, atol=2e-6)
 
 
