@@ -26,7 +26,7 @@ def test_the_exponential_is_good_to_five_figures_and_is_held_at_its_ends():
 @pytest.mark.parametrize("two_sums", [False, True])
 def test_rows_add_up_either_way_round_on_every_kind_of_processor(monkeypatch, two_sums):
     monkeypatch.setattr(_vectors, "TWO_SUMS", two_sums)
-    add_rows = numba.njit(_kernel._add_rows.py_func)
+    add_rows = numba.njit(_kernel._add_rows)
 
     @numba.njit
     def added(start, factors, rows, first, step):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from smallcircuits._support._compiled import COMPILED, kernel
+from smallcircuits._support._compiled import COMPILED, inlined, kernel
 from smallcircuits.fly import _equations, _lanes
 from smallcircuits.fly._lanes import LANES, Lanes, load, looked_up, maximum, minimum, store
 
@@ -81,7 +81,7 @@ class Coefficients(NamedTuple):
     hr_blur: Blur
 
 
-_inlined = kernel(error_model="numpy", forceinline=True)
+_inlined = inlined(error_model="numpy")
 
 
 def _on_lanes(function: Callable[..., Any]) -> Any:

@@ -16,7 +16,7 @@ from numba import types
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from smallcircuits._support._compiled import kernel
+from smallcircuits._support._compiled import inlined, kernel
 
 LANES = 64
 # It takes eight registers of sums to hide the latency of adding. With AVX-512 that is two values,
@@ -137,7 +137,7 @@ call: Any = intrinsic(lambda _, at, a, b, n: (types.void(types.int64, a, b, type
 LN2 = math.log(2)
 
 
-@kernel(error_model="numpy", forceinline=True)
+@inlined(error_model="numpy")
 def exp(x: Any) -> Any:
     """exp(x) as 2ⁿ times a Taylor polynomial of the rest. Libm's takes one number at a time.
 
@@ -150,7 +150,7 @@ def exp(x: Any) -> Any:
     return power_of_two(rounded) * rest
 
 
-@kernel(error_model="numpy", forceinline=True)
+@inlined(error_model="numpy")
 def tanh(x: Any) -> Any:
     return 2 / (1 + exp(-2 * x)) - 1
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._support._checks import Array
-from .._support._compiled import kernel
+from .._support._compiled import inlined, kernel
 
 
 @kernel()
@@ -29,7 +29,7 @@ def looked_up(table: Any, places: Any, deviation: float, out: Array) -> None:
 
 
 # Fused multiply-add only: infinities and NaN keep their meaning, so that a runaway is seen.
-_inlined = kernel(fastmath={"contract"}, forceinline=True)
+_inlined = inlined(fastmath={"contract"})
 
 
 @_inlined

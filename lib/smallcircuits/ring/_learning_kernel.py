@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support._checks import Array
-from .._support._compiled import kernel
+from .._support._compiled import inlined, kernel
 
 _FAST = {"contract", "reassoc", "nsz", "arcp"}  # A runaway must still give infinity or NaN.
 
 
-@kernel(fastmath=_FAST, error_model="numpy", forceinline=True)
+@inlined(fastmath=_FAST, error_model="numpy")
 def _rate(h: Array, teacher: Array, m: int, j: int, x: float, y: float) -> float:
     """The rate of neuron j of ring m: a blend of its dendrite and of the heading (x, y) it sees."""
     vision = teacher[m, 1, j] + teacher[m, 2, j] * x + teacher[m, 3, j] * y

@@ -6,11 +6,11 @@ Trials lie along the last axis of the working arrays, so that one instruction se
 import numpy as np
 
 from .._support._checks import Array
-from .._support._compiled import kernel
+from .._support._compiled import inlined, kernel
 
 OVERSHOOT = 1e-5  # The part of a full step by which a step may run past a crossing of zero.
 
-_inlined = kernel(fastmath={"contract"}, error_model="numpy", forceinline=True)
+_inlined = inlined(fastmath={"contract"}, error_model="numpy")
 
 
 @_inlined
