@@ -63,7 +63,7 @@ def kernel(portable: bool = False, **options: Any) -> Callable[[Callable[..., An
     def compile_(function: Callable[..., Any]) -> Any:
         if not COMPILED:
             return translate(function) if translate and portable else function
-        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+        compiled = numba.njit(nogil=True, **options)(function)
         # Perhaps neither the install nor the user's cache folder can be written.
         with suppress(RuntimeError):
             compiled._cache = _Cache(function)
