@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from smallcircuits.book import figures, outputs
+from smallcircuits.book.rulers import Rulers
 
 Draw = TypeVar("Draw", bound=Callable[..., Figure])
 
@@ -71,7 +72,7 @@ class _Frames:
     """Draws an explorer at any position of its controls."""
 
     def __init__(self, draw: Callable[..., Figure], controls: dict[str, Slider]) -> None:
-        self.draw, self.controls = draw, controls
+        self.draw, self.controls, self.rulers = draw, controls, Rulers()
         self.start = tuple(control.start for control in controls.values())
         figure = self._figure(self.start)
         self.first = figures.picture(figure)
@@ -93,7 +94,7 @@ class _Frames:
             figure.set_layout_engine("none")
             for axes, box in zip(figure.axes, self.boxes, strict=True):
                 axes.set_position(box)
-        return figures.picture(figure)
+        return self.rulers.picture(figure)
 
 
 def _precomputed(frames: _Frames) -> outputs.Payload:
