@@ -33,24 +33,29 @@ def as_released(page: str, html: str) -> str:
     )
 
 
-def _read(app: Sphinx, page: str) -> tuple[list[str], list[str], list[list[str]]]:
-    """The items that a reader can finish on a built page, its passages and its questions."""
-    html = Path(app.outdir, f"{page}.html").read_text("utf-8")
-    found = re.search(r'<article class="bd-article".*</article>', html, re.DOTALL)
-    article = BeautifulSoup(_TOKEN.sub(r"\1", found[0]) if found else "", "html.parser")
+def _notes(app: Sphinx, page: str) -> Path:
+    return Path(app.doctreedir, "contents", f"{page}.json")
+
+
+def _note(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Keep the items that a reader can finish on a page, its passages and its questions."""
+    if tree is None:
+        return
+    article = BeautifulSoup(_TOKEN.sub(r"\1", context["body"]), "html.parser")
     questions = list(reviews.of_lesson(page, app.env.titles[page].astext(), article))
     for part in article.select(_NOT_PROSE):
         part.extract()
     items = [str(box["data-item"]) for box in article.select("[data-item]")]
     for maths in article.select(".math"):  # A lone symbol reads well as text. TeX does not.
         maths.string = tex if re.fullmatch(r"[\w =.<>+/-]*", tex := maths.text[2:-2]) else "…"
-    passages = article.select("h1, h2, h3, p, dt, pre")
-    return items, [" ".join(passage.text.split()) for passage in passages], questions
+    passages = [" ".join(part.text.split()) for part in article.select("h1, h2, h3, p, dt, pre")]
+    _notes(app, page).parent.mkdir(parents=True, exist_ok=True)
+    _notes(app, page).write_text(json.dumps([items, passages, questions]), encoding="utf-8")
 
 
 def _write(app: Sphinx, runs_code: bool) -> None:
     out, env = Path(app.outdir), app.env
-    read = {name: _read(app, name) for name in env.collect_relations()}
+    read = {name: json.loads(_notes(app, name).read_bytes()) for name in env.collect_relations()}
     reviews.publish(app, "lessons", [each for *_, questions in read.values() for each in questions])
     pages = [
         {"page": name, "title": env.titles[name].astext(), "items": items}
@@ -77,4 +82,5 @@ def _link(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: 
 def connect(app: Sphinx) -> None:
     """Hook the contents into the build."""
     app.connect("html-page-context", _link)
+    app.connect("html-page-context", _note, priority=950)  # When the page is final.
     meanwhile(app, cells.publish, then=_write)

@@ -1,8 +1,10 @@
 """Executing the chapters: side by side, and never from a stale cache."""
 
+import copy
 import hashlib
 import os
 from collections.abc import Iterable, Iterator
+from functools import cache
 from importlib.metadata import version
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
@@ -59,11 +61,15 @@ def _configure(app: Sphinx, config: Config) -> None:
     kernels.collect_seldom()
 
 
-def _notebook(env: Any, docname: str) -> NotebookNode | None:
-    path = Path(env.doc2path(docname))
-    text = path.read_text(encoding="utf-8")
+@cache
+def _parsed(env: Any, path: Path, text: str) -> NotebookNode | None:
     reader = create_nb_reader(str(path), env.myst_config, env.mystnb_config, text)
     return reader.read(text) if reader else None
+
+
+def _notebook(env: Any, docname: str) -> NotebookNode | None:
+    path = Path(env.doc2path(docname))
+    return copy.deepcopy(_parsed(env, path, path.read_text(encoding="utf-8")))
 
 
 def _cache(env: Any) -> Any:
@@ -134,13 +140,13 @@ def _keep(env: Any, docname: str, library: str, result: Any) -> str:
         return "failed"
     if lacking := stopped or _went_without(result.nb):
         _without_data(env).add(docname)
-    cache, path = _cache(env), str(env.doc2path(docname))
-    for old in cache.list_cache_records():
+    runs, path = _cache(env), str(env.doc2path(docname))
+    for old in runs.list_cache_records():
         if old.uri == path:
-            cache.remove_cache(old.pk)
+            runs.remove_cache(old.pk)
     data = {"execution_seconds": result.time, "without_data": lacking, "library": library}
     bundle = CacheBundleIn(result.nb, path, data=data)
-    cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+    runs.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
     if (file := record(env, docname)) and not stopped:
         file.with_suffix(".part").replace(file)
     return "found no data, and stopped" if stopped else "ran"
@@ -161,7 +167,8 @@ class _Runs:
             return
         jobs = []
         # The replications take longest. Started last, they would leave the other cores waiting.
-        for docname in sorted(docnames, key=lambda name: "replications/" not in name):
+        docnames.sort(key=lambda name: "replications/" not in name)
+        for docname in docnames:
             notebook, file = _notebook(env, docname), record(env, docname)
             _without_data(env).discard(docname)
             if notebook and not (_has_run(env, notebook) and (not file or file.exists())):
@@ -169,6 +176,7 @@ class _Runs:
                     forking.original()  # It gets ready while the other pages are looked at.
                 self.waiting[docname] = _library_used(notebook)
                 jobs.append((env, docname, notebook))
+        docnames.sort(key=self.waiting.__contains__)  # The rest can be read at once.
         if jobs:
             logger.info(f"executing {len(jobs)} pages")
             self.pool = ThreadPool(min(cores(), 4))  # Its threads do not outlive the build.

@@ -1,12 +1,12 @@
-"""Work for the other cores while Sphinx writes the pages, which it does on one."""
+"""Keeping every core busy while the site is written."""
 
-import os
 from collections.abc import Callable
 from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.util.parallel import ParallelTasks, SerialTasks
 
+from smallcircuits._support._parallel import cores
 from smallcircuits.book import forking
 
 
@@ -20,13 +20,10 @@ def meanwhile(
     tasks = ParallelTasks(1) if forking.POSSIBLE else SerialTasks()
     results: list[Any] = []
 
-    def aside(app: Sphinx) -> Any:
-        if forking.POSSIBLE:
-            os.nice(10)  # Writing the pages takes longest, so it keeps a core to itself.
-        return work(app)
-
     def start(app: Sphinx, env: Any) -> None:
-        tasks.add_task(aside, app, lambda *given: results.append(given[-1]))
+        if forking.POSSIBLE:  # Sphinx's own -j would also ask for pages to be read in parallel.
+            app.parallel = 1 + min(cores(), 4)  # This process, and those that write.
+        tasks.add_task(work, app, lambda *given: results.append(given[-1]))
 
     def finish(app: Sphinx, error: Exception | None) -> None:
         tasks.join()
