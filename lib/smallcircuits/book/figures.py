@@ -141,7 +141,7 @@ def png(image: Image.Image) -> bytes:
 def webp(image: Image.Image) -> str:
     """Encode `image` for the site, in base64: lossless, and about half the size of a PNG."""
     file = io.BytesIO()
-    image.save(file, "WEBP", lossless=True, method=1, quality=20)
+    image.save(file, "WEBP", lossless=True, method=2, quality=0)
     return base64.b64encode(file.getvalue()).decode("ascii")
 
 

@@ -1,5 +1,6 @@
 """The solver that fields and networks share."""
 
+import math
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -85,7 +86,7 @@ def solve(
                 reached, evaluations = reached + int(t - reached), 0
             if evaluations > MOST_EVALUATIONS_A_UNIT:
                 raise ValueError(f"{what} changes too fast to follow near time {t:.4g}")
-            return rate(min(t, np.nextafter(end, -np.inf)), y)
+            return rate(min(t, math.nextafter(end, -math.inf)), y)
 
         # The error of a step goes as the fifth power of its length. The step limit keeps a system
         # at rest from stepping over a change of control.

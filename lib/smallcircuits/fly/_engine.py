@@ -202,7 +202,7 @@ class Engine:
         network = self.cells, self.synapses, self._wiring, self._plastic, self._tables
         advance = _kernel.advance if COMPILED else _kernel.advance_frozen
         advance(*network, inputs, extra, noise, starts, slots, rates, self._coefficients)
-        return rates.reshape(trials, kept, self._tiles * 2 * LANES)[..., self._places]
+        return rates.reshape(trials, kept, self._tiles * 2 * LANES).take(self._places, -1)
 
 
 def _aligned_zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:

@@ -1,6 +1,7 @@
 """Assembling a chapter's notebook."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -35,8 +36,11 @@ def pages(book: Path) -> list[Path]:
     return [f for f in files if re.search(r"^`+\{code-cell\}", f.read_text("utf-8"), re.MULTILINE)]
 
 
+_parsed = cache(yaml.safe_load)
+
+
 def _settings(book: Path, section: str) -> dict[str, Any]:
-    return yaml.safe_load((book / "_config.yml").read_text("utf-8")).get(section) or {}
+    return _parsed((book / "_config.yml").read_text("utf-8")).get(section) or {}
 
 
 def left_out(book: Path) -> list[Path]:
@@ -87,8 +91,9 @@ def _code(cell: NotebookNode, outputs: list[NotebookNode]) -> NotebookNode:
         metadata = {"tags": kept}
     elif {"hide-input", "hide-cell", "remove-input", "remove-cell"} & set(tags):
         metadata = dict(_FOLDED)
-    shown = [plain for output in outputs for plain in results.plain(output)]
-    return new_code_cell(cell.source, metadata=metadata, outputs=shown)
+    made = new_code_cell(cell.source, metadata=metadata)  # The whole notebook is validated later.
+    made.outputs = [plain for output in outputs for plain in results.plain(output)]
+    return made
 
 
 def to_notebook(page: Path, run: NotebookNode | None = None) -> NotebookNode:

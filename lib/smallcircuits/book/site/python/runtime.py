@@ -156,7 +156,7 @@ def script(name: str, value: object) -> bytes:
 
 
 def _encoded(content: bytes) -> str:
-    return base64.b64encode(gzip.compress(content, 6, mtime=0)).decode()
+    return base64.b64encode(gzip.compress(content, 5, mtime=0)).decode()
 
 
 def library(packages: dict[str, Any]) -> bytes:
