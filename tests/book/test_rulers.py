@@ -10,7 +10,7 @@ from smallcircuits.book import figures
 from smallcircuits.book.rulers import Rulers
 
 CHANGES = {
-    "limits": lambda ax: ax.set_xlim(1, 9.01),
+    "limits": lambda ax: ax.set_xlim(1, 9.2),
     "direction": lambda ax: ax.invert_yaxis(),
     "scale": lambda ax: ax.set_yscale("log"),
     "label": lambda ax: ax.set_xlabel("place"),
